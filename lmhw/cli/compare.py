@@ -5,14 +5,16 @@ inferred; an option fixes one.
 """
 
 import argparse
+import re
 import sys
-import textwrap
+import unicodedata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lmhw.cli.console import print_json, progress, warn
 from lmhw.cli.sample_options import add_sample_options, given_settings
-from lmhw.errors import InputError
+from lmhw.phrase import Phrase
+from lmhw.publish.translation import translate
 from lmhw.text import source_name
 
 if TYPE_CHECKING:
@@ -20,12 +22,13 @@ if TYPE_CHECKING:
 
 _MARGIN = 14
 _WIDTH = 100
+_WORD = re.compile(r"(?:[^\s\u3000-\u9fff，：；]+|\S)[，。：；、）]*\s*")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("log", metavar="LOG", help="a text file of at most 1 MB, or - for a pipe")
     parser.add_argument("--out", type=Path, metavar="DIR", help="also write a page with plots")
-    parser.add_argument("--lang", choices=("en", "zh"), help="of that page (default: en)")
+    parser.add_argument("--lang", choices=("en", "zh"), default="en", help="(default: en)")
     parser.add_argument("--json", action="store_true", help="print the diagnosis as JSON")
     add_sample_options(parser, show_defaults=False)
 
@@ -34,8 +37,6 @@ def run(arguments: argparse.Namespace) -> int:
     from lmhw.diagnosis import Verdict, diagnose, read_log
     from lmhw.studies.compare import summary
 
-    if arguments.lang and arguments.out is None:
-        raise InputError("--lang sets the language of the page, so it needs --out DIR")
     if arguments.log == "-" and sys.stdin.isatty():
         progress("Paste the log, then press Ctrl-D (on Windows, Ctrl-Z and Enter).")
     name, text = source_name(arguments.log), read_log(arguments.log)
@@ -44,23 +45,47 @@ def run(arguments: argparse.Namespace) -> int:
         from lmhw.publish import folder
         from lmhw.publish.compare_report import compare_report
 
-        files = compare_report(diagnoses, Path(name).name, arguments.lang or "en")
+        files = compare_report(diagnoses, Path(name).name, arguments.lang)
         folder.write(arguments.out, files)
         progress(f"Wrote {arguments.out / 'index.html'}")
     if arguments.json:
         print_json({"runs": [summary(diagnosis) for diagnosis in diagnoses]})
     else:
-        print("\n\n".join(_as_text(number, each) for number, each in enumerate(diagnoses, 1)))
+        texts = (as_text(number, each, arguments.lang) for number, each in enumerate(diagnoses, 1))
+        print("\n\n".join(texts))
     return int(any(diagnosis.verdict is not Verdict.REPRODUCED for diagnosis in diagnoses))
 
 
-def _as_text(number: int, diagnosis: "Diagnosis") -> str:
-    from lmhw.diagnosis.account import account
+def as_text(number: int, diagnosis: "Diagnosis", lang: str = "en") -> str:
+    """The account of one run, laid out for a terminal."""
+    from lmhw.diagnosis.account import VERDICTS, account
 
+    line, verdict = diagnosis.run.line, VERDICTS[diagnosis.verdict]
+    title = Phrase(
+        "Run {number}, line {line}: {verdict}", number=number, line=line, verdict=verdict
+    )
     ids = ", ".join(finding.mistake for finding in diagnosis.findings)
-    lines = [f"Run {number}, line {diagnosis.run.line}: {diagnosis.verdict}{ids and f' ({ids})'}"]
+    lines = [translate(lang, title) + (ids and f" ({ids})")]
     for label, sentences, code in account(diagnosis):
+        prose = (" " if lang == "en" else "").join(translate(lang, each) for each in sentences)
+        margin = f"  {translate(lang, label)}"
         # Code stays on one line, to be copied.
-        body = code or textwrap.fill(" ".join(sentences), _WIDTH - _MARGIN, break_on_hyphens=False)
-        lines.append(f"  {label}".ljust(_MARGIN) + body.replace("\n", "\n" + " " * _MARGIN))
+        for text in [*wrapped(prose, _WIDTH - _MARGIN), *filter(None, [code])]:
+            lines.append(margin + " " * max(1, _MARGIN - columns(margin)) + text)
+            margin = ""
     return "\n".join(lines)
+
+
+def columns(text: str) -> int:
+    """How wide the text is in a terminal, where a Chinese character takes two columns."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """Lines of at most `width` columns. Chinese may break anywhere but before punctuation."""
+    lines = [""]
+    for word in _WORD.findall(text):
+        if lines[-1] and columns(lines[-1] + word.rstrip()) > width:
+            lines.append("")
+        lines[-1] += word
+    return [line.rstrip() for line in lines if line]

@@ -88,8 +88,6 @@ def read_runs(text: str, name: str = "the text") -> tuple[list[LoggedRun], list[
             drafts[-1].endings[str(event.lastgroup)] = numbers = _triple(following, margin)
             if event["parameters"] and not numbers:
                 warnings.append(f"{name}, line {line}: no three final parameters follow")
-    if not drafts:
-        raise InputError(f"{name} holds no solver log; expected lines like `{EXPECTED_LINE}`")
     return [_finished(draft) for draft in drafts], warnings[:_MOST_WARNINGS]
 
 

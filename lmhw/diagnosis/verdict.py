@@ -13,7 +13,7 @@ from lmhw.diagnosis.ending import Ending, ending
 from lmhw.diagnosis.mistakes import FORMS, MISTAKES, Form
 from lmhw.diagnosis.printed import LoggedRun
 from lmhw.diagnosis.program import DATA_SETTINGS, Program
-from lmhw.diagnosis.reading import read_runs
+from lmhw.diagnosis.reading import EXPECTED_LINE, read_runs
 from lmhw.diagnosis.replay import Difference, first_difference
 from lmhw.diagnosis.search import Match, Search, share_budget
 from lmhw.errors import InputError
@@ -64,13 +64,19 @@ def diagnose(
     given: Mapping[str, Any] | None = None,
     *,
     name: str = "the text",
+    required: bool = True,
     warn: Callable[[str], object] = lambda message: None,
 ) -> list[Diagnosis]:
-    """One diagnosis for each run in the text. `given` fixes settings of `Sample`, by name."""
+    """One diagnosis for each run in the text. `given` fixes settings of `Sample`, by name.
+
+    The text may be a whole document. If it holds no log, that is an error only if `required`.
+    """
     given = dict(given or {})
     if strategy_named(Sample(**given).strategy).self_stopping:
         raise InputError(f"{given['strategy']} has its own stops, so the sample cannot print it")
     runs, warnings = read_runs(text, name)
+    if required and not runs:
+        raise InputError(f"{name} holds no solver log; expected lines like `{EXPECTED_LINE}`")
     for warning in warnings:
         warn(warning)
     with np.errstate(all="ignore"):  # most guesses overflow somewhere

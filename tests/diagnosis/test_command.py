@@ -13,7 +13,7 @@ from diagnosis import student
 import lmhw.diagnosis
 from lmhw.cli import main
 from lmhw.diagnosis.mistakes import MISTAKES
-from lmhw.publish.languages import catalogue
+from lmhw.publish.translation import catalogue
 
 DOCS = Path(__file__).parents[2] / "docs"
 RULE = """
@@ -78,9 +78,8 @@ def test_the_users_own_strategy(compare, tmp_path):
         (student.log(), ["--points", 0], "points must be"),
         (student.log(), ["--model", "exp", "--points", 9000, "--spacing", 1], "overflow"),
         (student.log(), ["--strategy", "robust"], "its own stops"),
-        (student.log(), ["--lang", "zh"], "--out"),
     ],
-    ids=["no log", "size", "points", "overflow", "robust", "lang"],
+    ids=["no log", "size", "points", "overflow", "robust"],
 )
 def test_bad_input_is_one_message(compare, text, options, cause):
     status, out, err = compare(text, *options)

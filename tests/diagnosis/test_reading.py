@@ -8,6 +8,7 @@ from diagnosis import student
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lmhw.diagnosis import diagnose
 from lmhw.diagnosis.reading import read_runs
 from lmhw.errors import InputError
 
@@ -100,7 +101,7 @@ def test_parameters_that_are_not_three_numbers_are_left_out_with_a_warning():
 )
 def test_refusals_name_their_cause(text, message):
     with pytest.raises(InputError, match=message):
-        read_runs(text)
+        diagnose(text)
 
 
 @given(
