@@ -2,14 +2,18 @@
 
 import difflib
 import json
+import re
 from collections.abc import Mapping
 from itertools import islice, takewhile
 from pathlib import Path
 
 from lmhw.errors import InputError
+from lmhw.publish.folder import KEPT
 from lmhw.publish.pdf import PRINTED
 
 _DIFF_LINES, _DIFF_WIDTH = 8, 100
+# Hidden files, such as our records and .DS_Store; what Windows leaves; and what we set aside.
+_NO_PART = re.compile(rf"(^|/)(\.|Thumbs\.db$|desktop\.ini$)|{re.escape(KEPT)}(-\d+)?\.\w+$")
 
 
 def differences(folder: Path, files: Mapping[str, bytes]) -> list[str]:
@@ -24,7 +28,7 @@ def differences(folder: Path, files: Mapping[str, bytes]) -> list[str]:
         if name not in paths:
             found.append(f"missing: {name}")
         elif name not in files:
-            found.append(f"unexpected: {name}")
+            found += [] if _NO_PART.search(name) else [f"unexpected: {name}"]
         elif stored[name] != files[name]:
             found += [f"changed: {name}", *_diff(stored[name], files[name])]
     if not found:

@@ -17,6 +17,11 @@ NEW = {
 }
 
 
+@pytest.fixture
+def contents(contents):
+    return lambda folder: {n: c for n, c in contents(folder).items() if not n.startswith(".lmhw-")}
+
+
 def test_writing_leaves_other_files_alone(tmp_path, contents):
     write(tmp_path, OLD | {"figures/mine.png": b"mine"})
     write(tmp_path, NEW)
