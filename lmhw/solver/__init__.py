@@ -1,6 +1,6 @@
 """Levenberg–Marquardt: one loop, and the strategies that steer it."""
 
-from lmhw.solver.catalogue import STRATEGIES, strategy_named
+from lmhw.solver.catalogue import STRATEGIES, describe, strategy_named
 from lmhw.solver.graph import Edge, Problem, Vertex
 from lmhw.solver.loop import solve
 from lmhw.solver.model import Model
@@ -22,6 +22,7 @@ __all__ = [
     "Strategy",
     "Trial",
     "Vertex",
+    "describe",
     "solve",
     "strategy_named",
 ]

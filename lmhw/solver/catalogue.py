@@ -1,25 +1,18 @@
-"""The strategies by name. One added here appears in every table, figure and `--help`."""
+"""The strategies by name: ours, and those in users' files."""
 
 import copy
 import difflib
+import inspect
 
 from lmhw.errors import InputError
 from lmhw.solver import rules
 from lmhw.solver.plugin import load_strategy
+from lmhw.solver.registry import DESCRIPTIONS, LISTED, Description
 from lmhw.solver.robust import Robust
 from lmhw.solver.strategy import Strategy
 
-STRATEGIES: dict[str, type[Strategy]] = {
-    "course": rules.Course,
-    "nielsen": rules.Nielsen,
-    "marquardt": rules.Marquardt,
-    "levenberg": rules.Levenberg,
-    "gavin-1": rules.Gavin1,
-    "gavin-2": rules.Gavin2,
-    "gavin-2-exact": rules.Gavin2Exact,
-    "gavin-2-full-step": rules.Gavin2FullStep,
-    "robust": Robust,
-}
+# The sample's rule comes first; the others follow as they were defined, with our default last.
+STRATEGIES: dict[str, type[Strategy]] = {"course": rules.Course, **LISTED, "robust": Robust}
 
 StrategyLike = str | Strategy | type[Strategy]
 
@@ -35,6 +28,12 @@ def strategy_named(name: str) -> type[Strategy]:
     raise InputError(
         f"unknown strategy {name!r}: {hint}choose from {', '.join(STRATEGIES)}, or file.py:Class"
     )
+
+
+def describe(name: str) -> Description:
+    """The strategy's row in the table of rules; for one that is not `listed`, its docstring."""
+    summary = (inspect.getdoc(strategy_named(name)) or "").partition("\n")[0]
+    return DESCRIPTIONS.get(name, Description(summary, "—"))
 
 
 def instantiate(strategy: StrategyLike) -> Strategy:

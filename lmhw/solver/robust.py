@@ -8,6 +8,7 @@ import numpy as np
 from lmhw.arrays import Array, Mask
 from lmhw.solver.model import Model, Point
 from lmhw.solver.record import Trial
+from lmhw.solver.registry import listed
 from lmhw.solver.spectrum import Step
 from lmhw.solver.strategy import Strategy
 from lmhw.solver.verdict import jostled
@@ -32,6 +33,7 @@ PLANS = (
 )
 
 
+@listed("robust", ("set by a trust region", "由信赖域决定"), ("likewise", "同左"))
 class Robust(Strategy):
     """Moré's trust region, corrected for curvature, restarting after a stall."""
 

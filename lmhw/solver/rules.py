@@ -1,12 +1,15 @@
-"""The damping rules of the course and its reading."""
+"""The damping rules of the course and its reading. To add one, write a `listed` class here."""
 
 import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.solver.model import Model, Point
 from lmhw.solver.record import Trial
+from lmhw.solver.registry import listed
 from lmhw.solver.spectrum import Step
 from lmhw.solver.strategy import Strategy
+
+_LINE_SEARCH = (r"$\max(\mu/(1 + \alpha), 10^{-7})$", r"$\mu + \lvert\Delta\rvert/(2\alpha)$")
 
 
 def _ratio(numerator: float, denominator: float) -> float:
@@ -14,6 +17,7 @@ def _ratio(numerator: float, denominator: float) -> float:
     return float(np.divide(numerator, denominator))
 
 
+@listed("nielsen", r"$\mu \max(\tfrac13, s)$", r"$\mu\nu$")
 class Nielsen(Strategy):
     """Nielsen's smooth rule, which is Gavin's method 3."""
 
@@ -32,6 +36,7 @@ class Nielsen(Strategy):
         return mu
 
 
+@listed("course", r"$\mu \max(\tfrac13, \min(\tfrac23, s))$", r"$\mu\nu$")
 class Course(Nielsen):
     """The C++ sample's rule: Nielsen's, but μ always falls by at least a third."""
 
@@ -39,6 +44,14 @@ class Course(Nielsen):
         return min(2 / 3, super().factor(rho))
 
 
+@listed(
+    "marquardt",
+    (
+        r"$2\mu$ if $\rho < \tfrac14$; $\mu/3$ if $\rho > \tfrac34$; else $\mu$",
+        r"$\rho < \tfrac14$ 取 $2\mu$，$\rho > \tfrac34$ 取 $\mu/3$，否则不变",
+    ),
+    r"$2\mu$",
+)
 class Marquardt(Strategy):
     """Marquardt's thresholds on ρ, as in Madsen, Nielsen and Tingleff."""
 
@@ -52,10 +65,13 @@ class Marquardt(Strategy):
 
 
 class Floored(Strategy):
+    """A rule that keeps μ above Gavin's floor."""
+
     def floored(self, mu: float) -> float:
         return max(mu, 1e-7)
 
 
+@listed("levenberg", r"$\max(\mu/9, 10^{-7})$", r"$\min(11\mu, 10^7)$")
 class Levenberg(Floored):
     """Fixed factors of 9 and 11, damping by the identity."""
 
@@ -66,6 +82,14 @@ class Levenberg(Floored):
         return min(11 * self.mu, 1e7)
 
 
+@listed(
+    "gavin-1",
+    (
+        r"as above, with $\mathbf{D} = \mathrm{diag}\,\mathbf{H},\ \mu_0 = 10^{-3}$",
+        r"同上，但 $\mathbf{D} = \mathrm{diag}\,\mathbf{H},\ \mu_0 = 10^{-3}$",
+    ),
+    ("as above", "同上"),
+)
 class Gavin1(Levenberg):
     """Gavin's method 1: the same factors, damping by diag H."""
 
@@ -76,6 +100,7 @@ class Gavin1(Levenberg):
         return model.hessian.diagonal()
 
 
+@listed("gavin-2", *_LINE_SEARCH)
 class Gavin2(Floored):
     """Gavin's method 2: a line search shortens each step by α."""
 
@@ -96,6 +121,7 @@ class Gavin2(Floored):
         return self.mu + _ratio(abs(trial.chi2 - trial.chi2_before), 2 * self.alpha)
 
 
+@listed("gavin-2-exact", *_LINE_SEARCH)
 class Gavin2Exact(Gavin2):
     """Method 2, with α at the minimum of the interpolating parabola."""
 
@@ -103,6 +129,7 @@ class Gavin2Exact(Gavin2):
         return max(0.1, _ratio(slope, rise + 2 * slope))
 
 
+@listed("gavin-2-full-step", *_LINE_SEARCH)
 class Gavin2FullStep(Gavin2):
     """A published variant of method 2: α steers μ, and the step stays whole."""
 
