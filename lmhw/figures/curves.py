@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from lmhw.figures.drawing import Drawing
 from lmhw.figures.palette import BLUE, GREY, INK, RED
 from lmhw.figures.style import THIRD, panel
-from lmhw.figures.svg import Results
+from lmhw.figures.svg import Results, draw
 
 
 def fits(results: Results) -> list[Axes]:
@@ -42,4 +43,5 @@ def sweeps(results: Results) -> list[Axes]:
     return panels
 
 
-FIGURES = (fits, sweeps)
+def drawings(results: Results) -> dict[str, Drawing]:
+    return draw([fits, sweeps], results)

@@ -2,15 +2,16 @@
 
 from matplotlib.axes import Axes
 
+from lmhw.figures.drawing import Drawing
 from lmhw.figures.palette import BLUE, FAINT, GREY, RED
-from lmhw.figures.style import panel
-from lmhw.figures.svg import Results
+from lmhw.figures.style import CHI2, DAMPING, ITERATION, TRIAL, panel
+from lmhw.figures.svg import Results, draw
 
 
 def by_iteration(results: Results) -> list[Axes]:
     panels = []
-    for label, key in (("μ", "mu_by_row"), ("χ²", "chi2_by_row")):
-        axes = panel("k", label, log="y", whole="x")
+    for label, key in ((DAMPING, "mu_by_row"), (CHI2, "chi2_by_row")):
+        axes = panel(ITERATION, label, log="y", whole="x")
         axes.plot(results["run"][key], color=BLUE, marker="o")
         panels.append(axes)
     return panels
@@ -19,8 +20,8 @@ def by_iteration(results: Results) -> list[Axes]:
 def by_trial(results: Results) -> list[Axes]:
     trials = dict(enumerate(results["trials"], 1))
     panels = []
-    for label, key in (("μ", "mu"), ("χ²", "chi2")):
-        axes = panel("t", label, log="y", whole="x")
+    for label, key in ((DAMPING, "mu"), (CHI2, "chi2")):
+        axes = panel(TRIAL, label, log="y", whole="x")
         axes.plot(list(trials), [trial[key] for trial in trials.values()], color=FAINT)
         for accepted, name, colour, marker in (
             (True, "ρ > 0", BLUE, "o"),
@@ -34,4 +35,5 @@ def by_trial(results: Results) -> list[Axes]:
     return panels
 
 
-FIGURES = (by_iteration, by_trial)
+def drawings(results: Results) -> dict[str, Drawing]:
+    return draw([by_iteration, by_trial], results)

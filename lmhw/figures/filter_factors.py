@@ -2,9 +2,10 @@
 
 from matplotlib.axes import Axes
 
+from lmhw.figures.drawing import Drawing
 from lmhw.figures.palette import GREY, INK
 from lmhw.figures.style import panel, series
-from lmhw.figures.svg import Results
+from lmhw.figures.svg import Results, draw
 
 FACTOR = "λⱼ / (λⱼ + μ)"
 
@@ -22,4 +23,5 @@ def filter_factors(results: Results) -> list[Axes]:
     return [start, run]
 
 
-FIGURES = (filter_factors,)
+def drawings(results: Results) -> dict[str, Drawing]:
+    return draw([filter_factors], results)

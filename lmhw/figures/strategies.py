@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
+from lmhw.figures.drawing import Drawing
 from lmhw.figures.style import THIRD, in_decades, panel, series, series_key
-from lmhw.figures.svg import Results
+from lmhw.figures.svg import Results, draw
 
 _TITLES = {
     "exp-100": "exp, N = 100",
@@ -30,4 +31,5 @@ def strategy_histories(results: Results) -> list[Axes]:
     return histories(results["runs"])
 
 
-FIGURES = (strategy_histories,)
+def drawings(results: Results) -> dict[str, Drawing]:
+    return draw([strategy_histories], results)

@@ -11,10 +11,17 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.typing import RcKeyType
 
+from lmhw.figures.drawing import t
 from lmhw.figures.palette import FAINT, INK, PAPER, SERIES
 
 HALF = (3.4, 2.4)
 THIRD = (2.25, 1.9)
+
+# The axes that many figures share.
+ITERATION = t("iteration k", "迭代序号 k")
+TRIAL = t("trial t", "试探序号 t")
+DAMPING = t("damping μ", "阻尼因子 μ")
+CHI2 = t("sum of squares χ²", "残差平方和 χ²")
 
 STYLE: dict[RcKeyType, Any] = {
     "axes.edgecolor": INK,

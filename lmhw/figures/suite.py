@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from lmhw.figures.drawing import Drawing
 from lmhw.figures.style import THIRD, panel, series, series_key
-from lmhw.figures.svg import Results
+from lmhw.figures.svg import Results, draw
 
 _TITLES = {"exp": "exp", "quadratic": "ax²+bx+c", "standard": "MGH"}
 _TICKS = (1, 2, 4, 8, 16)
@@ -29,4 +30,5 @@ def profiles(results: Results) -> list[Axes]:
     return [*panels, series_key(results["scores"])]
 
 
-FIGURES = (profiles,)
+def drawings(results: Results) -> dict[str, Drawing]:
+    return draw([profiles], results)

@@ -2,52 +2,75 @@
 
 import io
 import re
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, TypeVar
+from unicodedata import east_asian_width
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
-from lmhw.figures.drawing import Drawing
+from lmhw.figures.drawing import Drawing, in_language
 from lmhw.figures.style import STYLE
 
 Results = Mapping[str, Any]
-Painter = Callable[[Results], Sequence[Axes]]
+Data = TypeVar("Data")
+Painter = Callable[[Data], Sequence[Axes]]
 
 _FONTS = "'Helvetica Neue', Arial, 'DejaVu Sans', sans-serif"
+_POINTS_PER_INCH = 72
 
 
-def draw(painters: Sequence[Painter], results: Results) -> dict[str, Drawing]:
-    """Each figure by its function's name, with one file for each panel so that panels can wrap."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
+def draw(painters: Iterable[Painter[Data]], results: Data) -> dict[str, Drawing]:
+    """Each painter's figure, under the painter's name."""
+    return {painter.__name__: drawing(painter.__name__, painter, results) for painter in painters}
+
+
+def drawing(name: str, painter: Painter[Data], results: Data) -> Drawing:
+    """One figure, with a file for each panel so that the panels can wrap."""
+    with matplotlib.rc_context():
         matplotlib.rcdefaults()  # whatever the user's matplotlibrc says
         matplotlib.rcParams.update(STYLE)
-        # Text stays text in the SVG, so the reader's fonts supply what matplotlib's lack.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        return {painter.__name__: _drawing(painter, results) for painter in painters}
-
-
-def _drawing(painter: Painter, results: Results) -> Drawing:
-    panels, files = painter(results), {}
-    lettered = sum(axes.axison for axes in panels) > 1
-    for index, axes in enumerate(panels):
-        name, letter = painter.__name__.replace("_", "-"), ascii_lowercase[index % 26]
-        if lettered and axes.axison:
-            axes.set_title(f"({letter})  {axes.get_title('left')}".strip())
-        name += f"-{index + 1}" if len(panels) > 1 else ""
-        files[f"figures/{name}.svg"] = _svg(axes, name)
+        panels, files = painter(results), {}
+        lettered = sum(axes.axison for axes in panels) > 1
+        for index, axes in enumerate(panels):
+            if lettered and axes.axison:
+                axes.set_title(f"({letter(index)})  {axes.get_title('left')}".strip())
+            stem = name.replace("_", "-") + (f"-{index + 1}" if len(panels) > 1 else "")
+            files[f"figures/{stem}.svg"] = _svg(axes, stem)
     return Drawing(files, f"{painter.__module__}.{painter.__name__}")
 
 
+def letter(index: int) -> str:
+    return ascii_lowercase[index % len(ascii_lowercase)]
+
+
+class _Renderer(RendererSVG):
+    """Text stays text, set in the reader's fonts. So its size is estimated, without any font."""
+
+    def get_text_width_height_descent(
+        self, s: str, prop: FontProperties, ismath: object
+    ) -> tuple[float, float, float]:
+        size = prop.get_size_in_points()
+        ems = max(sum(map(_width_in_ems, in_language(s, lang))) for lang in ("en", "zh"))
+        return size * ems, size * 0.97, size * 0.21
+
+
+def _width_in_ems(character: str) -> float:
+    return 1.0 if east_asian_width(character) in "WF" else 0.55
+
+
 def _svg(axes: Axes, name: str) -> str:
-    assert isinstance(axes.figure, Figure)
-    buffer = io.StringIO()
+    figure, buffer = axes.figure, io.StringIO()
+    assert isinstance(figure, Figure)
+    figure.set_dpi(_POINTS_PER_INCH)
     metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    FigureCanvasSVG(axes.figure).print_svg(buffer, metadata=metadata)  # type: ignore[no-untyped-call]
+    renderer = _Renderer(*figure.bbox.size, buffer, metadata=metadata)  # type: ignore[no-untyped-call]
+    figure.draw(renderer)
+    renderer.finalize()  # type: ignore[no-untyped-call]
     svg = buffer.getvalue()
     svg = svg[svg.index("<svg") :]
     # Ids must be unique in a page of many figures; most are never used.

@@ -69,11 +69,12 @@ class Document:
         if name not in self._drawings:
             raise BuildError(f"no figure is named {name!r}")
         drawing = self._drawings[name]
-        self.panels |= drawing.panels
+        panels = drawing.files(self.lang)
+        self.panels |= panels
         label = f"{self.t('Figure', '图')}\N{NO-BREAK SPACE}{self._count('figure')}"
         images = [
-            f"![{alt if index == 0 else f'{alt} ({index + 1}/{len(drawing.panels)})'}]({path})"
-            for index, path in enumerate(drawing.panels)
+            f"![{alt if index == 0 else f'{alt} ({index + 1}/{len(panels)})'}]({path})"
+            for index, path in enumerate(panels)
         ]
         caption = f"**{label}.** {caller().strip()} <sub>`{drawing.source}`</sub>"
         return _wrap(

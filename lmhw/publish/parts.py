@@ -1,29 +1,21 @@
-"""The parts of the report: each is a study, and perhaps figures drawn from it."""
+"""The parts of the report: each is a study, and perhaps the figures drawn from it.
 
-from importlib import import_module
-from importlib.util import find_spec
-from typing import Any, NamedTuple
+A part imports its own modules, so that a process loads sympy or matplotlib only if it needs them.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from lmhw.figures.drawing import Drawing
 from lmhw.plain import plain
 
-# Part NAME is `study()` of lmhw/studies/NAME.py and, if there is one, `FIGURES` of
-# lmhw/figures/NAME.py. The slowest come first, so that both cores finish together.
-PARTS = (
-    "proofs",
-    "suite",
-    "paths",
-    "imu",
-    "damping",
-    "curves",
-    "strategies",
-    "filter_factors",
-    "published",
-    "benchmarks",
-)
+if TYPE_CHECKING:
+    from lmhw.course.sample import Sample
 
 # The sample prints six digits, and rounding noise stays well below the last.
 DIGITS = 6
+
+Results = TypeVar("Results", bound=Mapping[str, object])
 
 
 class Part(NamedTuple):
@@ -31,13 +23,105 @@ class Part(NamedTuple):
     drawings: dict[str, Drawing]
 
 
-def compute(name: str, *inputs: object) -> Part:
-    results = plain(import_module(f"lmhw.studies.{name}").study(*inputs), DIGITS)
-    if find_spec(f"lmhw.figures.{name}") is None:
-        return Part(results, {})
-    from lmhw.figures.svg import draw  # a part without figures need not wait for matplotlib
+def _part(
+    results: Results, drawings: Callable[[Results], dict[str, Drawing]] | None = None
+) -> Part:
+    """Figures are drawn from the rounded results, so that they repeat on every machine."""
+    rounded = plain(results, DIGITS)
+    return Part(rounded, drawings(rounded) if drawings else {})
 
-    figures = import_module(f"lmhw.figures.{name}")
-    if hasattr(figures, "FIGURES"):
-        return Part(results, draw(figures.FIGURES, results))
-    return Part(results, figures.drawings(results))  # when the results decide how many
+
+def proofs() -> Part:
+    from lmhw.studies.proofs import study
+
+    return _part(study())
+
+
+def suite() -> Part:
+    from lmhw.figures.suite import drawings
+    from lmhw.studies.suite import study
+
+    return _part(study(), drawings)
+
+
+def paths() -> Part:
+    from lmhw.figures.paths import FIGURES
+    from lmhw.figures.svg import draw
+    from lmhw.studies.paths import study
+
+    return _part(study(), lambda results: draw(FIGURES, results))
+
+
+def imu() -> Part:
+    from lmhw.figures.imu import FIGURES
+    from lmhw.figures.svg import draw
+    from lmhw.studies.imu import study
+
+    return _part(study(), lambda results: draw(FIGURES, results))
+
+
+def damping() -> Part:
+    from lmhw.figures.damping import drawings
+    from lmhw.studies.damping import study
+
+    return _part(study(), drawings)
+
+
+def curves() -> Part:
+    from lmhw.figures.curves import drawings
+    from lmhw.studies.curves import study
+
+    return _part(study(), drawings)
+
+
+def strategies() -> Part:
+    from lmhw.figures.strategies import drawings
+    from lmhw.studies.strategies import study
+
+    return _part(study(), drawings)
+
+
+def filter_factors() -> Part:
+    from lmhw.figures.filter_factors import drawings
+    from lmhw.studies.filter_factors import study
+
+    return _part(study(), drawings)
+
+
+def published() -> Part:
+    from lmhw.studies.published import study
+
+    return _part(study())
+
+
+def benchmarks() -> Part:
+    from lmhw.studies.benchmarks import study
+
+    return _part(study())
+
+
+def own(rules: Mapping[str, str], runs: Mapping[str, "Sample"], logs: Mapping[str, str]) -> Part:
+    from lmhw.figures.own import drawings
+    from lmhw.studies.own import study
+
+    return _part(study(rules, runs, logs), drawings)
+
+
+# By the name under which templates and results.json show them.
+# The slowest come first, so that both cores finish together.
+PARTS: dict[str, Callable[[], Part]] = {
+    "proofs": proofs,
+    "suite": suite,
+    "paths": paths,
+    "imu": imu,
+    "damping": damping,
+    "curves": curves,
+    "strategies": strategies,
+    "filter_factors": filter_factors,
+    "published": published,
+    "benchmarks": benchmarks,
+}
+
+
+def compute(name: str, *inputs: Any) -> Part:
+    return own(*inputs) if name == "own" else PARTS[name]()

@@ -11,9 +11,10 @@ from jinja2.runtime import Context
 
 from lmhw.errors import BuildError
 from lmhw.publish.filters import FILTERS
-from lmhw.publish.languages import Bilingual, translate
+from lmhw.publish.languages import Bilingual
 from lmhw.publish.listing import listing
 from lmhw.publish.resources import TEMPLATES
+from lmhw.publish.translation import translate
 
 
 def claim(holds: object, statement: str) -> str:

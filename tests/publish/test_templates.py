@@ -12,9 +12,9 @@ from lmhw.phrase import Phrase
 from lmhw.publish import filters
 from lmhw.publish.github import for_github
 from lmhw.publish.html import to_html
-from lmhw.publish.languages import catalogue
 from lmhw.publish.page import page_files
 from lmhw.publish.resources import PACKAGE
+from lmhw.publish.translation import catalogue
 
 
 @pytest.fixture
