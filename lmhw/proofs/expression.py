@@ -33,6 +33,9 @@ Operation = Literal[
     "small_quaternion",
     "compose",
     "rotation",
+    "norm",
+    "sin",
+    "cos",
 ]
 
 
@@ -62,7 +65,7 @@ class Expr:
     def __truediv__(self, other: Expr) -> Expr:
         return Expr("quotient", (self, other))
 
-    def __pow__(self, exponent: int) -> Expr:
+    def __pow__(self, exponent: int | Fraction) -> Expr:
         return Expr("power", (self,), constant=Fraction(exponent))
 
     @property
@@ -80,12 +83,13 @@ class Expr:
         return frozenset({self}).union(*(arg.nodes for arg in self.args))
 
     def substitute(self, changes: Mapping[Expr, Expr]) -> Expr:
-        """Replace nodes, inside the definitions of names too."""
+        """Replace nodes. A name whose meaning changes gives way to its changed definition."""
         if self in changes:
             return changes[self]
         if self.nodes.isdisjoint(changes):
             return self
-        return replace(self, args=tuple(arg.substitute(changes) for arg in self.args))
+        args = tuple(arg.substitute(changes) for arg in self.args)
+        return args[0] if self.op == "name" else replace(self, args=args)
 
     def _parts(self, op: Operation) -> tuple[Expr, ...]:
         return self.args if self.op == op else (self,)
@@ -154,8 +158,20 @@ def compose(left: Expr, right: Expr) -> Expr:
 
 
 def rotation(quaternion: Expr) -> Expr:
-    """Prints as the quaternion, as in the course, and means the rotation v → q v q⁻¹."""
+    """The matrix of v → q v q⁻¹, which does not depend on the length of q."""
     return Expr("rotation", (quaternion,))
+
+
+def norm(vector: Expr) -> Expr:
+    return Expr("norm", (vector,))
+
+
+def sin(angle: Expr) -> Expr:
+    return Expr("sin", (angle,))
+
+
+def cos(angle: Expr) -> Expr:
+    return Expr("cos", (angle,))
 
 
 IDENTITY = symbol(r"\mathbf{I}")

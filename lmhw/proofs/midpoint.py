@@ -58,8 +58,8 @@ gyro_bias_k1 = name(r"\mathbf{b}^g_{k+1}", gyro_bias + gyro_walk * dt)
 STATEMENT = (omega, R_k1, accel, alpha_k1, beta_k1, accel_bias_k1, gyro_bias_k1)
 
 # The noise-free values, about which the step is linearised. They print like the noisy ones.
-mean_omega = omega.substitute(dict.fromkeys(NOISES, ZERO))
-mean_R_k1 = R_k1.substitute({omega: mean_omega})
+mean_omega = name(omega.label, omega.substitute(dict.fromkeys(NOISES, ZERO)))
+mean_R_k1 = name(R_k1.label, R_k1.substitute({omega: mean_omega}))
 mean_q_k1 = name(r"\mathbf{q}_{b_i b_{k+1}}", compose(q_k, quaternion_exp(mean_omega * dt)))
 
 _PERTURBED = {
@@ -70,7 +70,7 @@ _PERTURBED = {
     gyro_bias: gyro_bias + d_gyro_bias,
 }
 for _named in STATEMENT:
-    _PERTURBED[_named] = _named.substitute(_PERTURBED)
+    _PERTURBED[_named] = name(_named.label, _named.substitute(_PERTURBED))
 
 # The state after the step, given the errors before it. The attitude is measured from its
 # noise-free value, on the right.

@@ -9,7 +9,7 @@ from lmhw.errors import BuildError
 from lmhw.phrase import Phrase
 from lmhw.plain import plain
 from lmhw.proofs import question3
-from lmhw.publish.languages import translate
+from lmhw.publish.translation import translate
 from lmhw.publish.templating import render
 from lmhw.studies import imu, proofs
 
