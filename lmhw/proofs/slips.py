@@ -9,11 +9,16 @@ from typing import Literal
 from lmhw.phrase import Phrase
 from lmhw.proofs.algebras.base import ExactAlgebra
 from lmhw.proofs.blocks import COURSE, EXACT, Form, position, rewritten
-from lmhw.proofs.expression import Expr
+from lmhw.proofs.expression import HALF, QUARTER, Expr, number
 from lmhw.proofs.midpoint import R_k, accel_k, accel_k1, dt, jerk, mean_R_k1
 
 HOMEWORK = ("f15", "g12", "g14")
 WHITE_NOISE_BLOCKS = tuple(key for key in EXACT if key[0] == "g" and position(key)[2] <= 4)
+
+LIO_MAPPING: Form = {
+    **rewritten(COURSE, ("f15",), lambda b: b.substitute({QUARTER: number(1, 6)})),
+    **rewritten(COURSE, ("g11", "g13"), lambda b: b.substitute({QUARTER: HALF})),
+}
 
 # Each slip is the course's form with these blocks replaced.
 SLIPS: dict[str, Form] = {
@@ -30,6 +35,9 @@ DESCRIPTIONS = {
     "early_rotation": Phrase(r"$\mathbf{R}_{b_i b_k}$ for $\mathbf{R}_{b_i b_{k+1}}$"),
     "plus_sign": Phrase(r"$\mathbf{g}_{12}$ with a plus sign"),
     "extra_dt": Phrase(r"An extra $\delta t$ in $\mathbf{g}_{32}$"),
+    "lio_mapping": Phrase(
+        r"$\tfrac{1}{6}$ in $\mathbf{f}_{15}$, $\tfrac{1}{2}$ in $\mathbf{g}_{11}$, $\mathbf{g}_{13}$"
+    ),
     "noise_subtracted": Phrase("Noise subtracted"),
 }
 
