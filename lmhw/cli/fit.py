@@ -64,7 +64,11 @@ def run(arguments: argparse.Namespace) -> int:
     from lmhw.fitting.formula.parser import parse
     from lmhw.fitting.options import Options
     from lmhw.fitting.table import FileTable
+    from lmhw.publish import folder
 
+    inputs = [arguments.data, *filter(None, [arguments.strategy.rpartition(":")[0]])]
+    if arguments.out:
+        folder.prepare(arguments.out, inputs)
     formula = parse(arguments.model)
     shared = ("x", "y", "sigma", "relative_sigma", "loss", "loss_scale", "multistart", "seed")
     options = Options(
@@ -76,10 +80,13 @@ def run(arguments: argparse.Namespace) -> int:
         strategy=arguments.strategy,
         **{name: getattr(arguments, name) for name in shared},
     )
-    chosen = [name for name in (arguments.x, arguments.y, arguments.sigma) if name]
+    # The reader knows the header by these names. --x and --y stand in for x and y.
+    chosen = {"x": arguments.x, "y": arguments.y}
+    mentioned = [*formula.places, *["y"] * (formula.left is None)]
+    wanted = [*(chosen.get(name) or name for name in mentioned), arguments.sigma]
     table = FileTable(
         arguments.data,
-        [*formula.places, *["y"] * (formula.left is None), *(n for n in chosen if not n.isdigit())],
+        [name for name in wanted if name and not name.isdigit()],
         encoding=arguments.encoding,
         delimiter=DELIMITERS.get(arguments.delimiter),
         decimal=DECIMALS.get(arguments.decimal),
@@ -94,7 +101,6 @@ def run(arguments: argparse.Namespace) -> int:
         progress(f"note: {note}")
     if arguments.out:
         from lmhw.publish.fit_report import fit_report
-        from lmhw.publish.folder import write
 
         progress(f"writing the report to {arguments.out / 'index.html'}")
         source = {
@@ -102,7 +108,8 @@ def run(arguments: argparse.Namespace) -> int:
             "sha256": table.sha256,
             "command": _command(arguments),
         }
-        write(arguments.out, fit_report(fit, source, arguments.strategy, arguments.lang))
+        files = fit_report(fit, source, arguments.strategy, arguments.lang)
+        folder.write(arguments.out, files, command="fit", inputs=inputs, warn=warn)
 
     if arguments.json:
         print_json(fit.record())

@@ -14,7 +14,7 @@ from scipy import optimize, stats
 
 import lmhw
 from lmhw.cli import main
-from lmhw.publish.languages import catalogue
+from lmhw.publish.translation import catalogue
 from lmhw.studies.fit import student_t, study
 
 ROOT = Path(lmhw.__file__).parents[1]
@@ -127,6 +127,17 @@ def test_the_command_of_a_file_named_like_an_option(tmp_path, monkeypatch):
     first = Path("out/fit.json").read_text()
     assert main(shlex.split(json.loads(first)["source"]["command"])[1:]) == 0
     assert Path("out/fit.json").read_text() == first
+
+
+def test_the_report_replaces_no_file_of_the_users(command, tmp_path):
+    (data := tmp_path / "report.md").write_text(table := "| x | y |\n| 1 | 2 |\n| 2 | 4.1 |\n")
+    status, out, err = command(data, "a*x", "--out", tmp_path)
+    assert (status, out, data.read_text()) == (2, "", table)
+    assert "report.md" in err
+    assert command(data.rename(tmp_path / "data.md"), "a*x", "--out", tmp_path)[0] == 0
+    (tmp_path / "index.html").write_text("edited")
+    assert "index.kept.html" in command(tmp_path / "data.md", "a*x", "--out", tmp_path)[2]
+    assert (tmp_path / "index.kept.html").read_text() == "edited"
 
 
 def test_users_text_stays_text_in_the_chinese_report(command, tmp_path):
