@@ -10,7 +10,7 @@ from lmhw.errors import InputError
 from lmhw.solver.catalogue import StrategyLike
 from lmhw.solver.information import whitening
 from lmhw.solver.loop import solve
-from lmhw.solver.objective import parameter_vector, real_array
+from lmhw.solver.objective import mask_of, parameter_vector, real_array
 from lmhw.solver.record import Result
 from lmhw.solver.settings import Settings
 
@@ -100,7 +100,11 @@ class Problem:
 
 
 def _stacked(parts: list[Array]) -> Array:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    if len(parts) == 1:
+        return parts[0]
+    is_plain = all(type(part) is np.ndarray for part in parts)
+    join: Callable[[list[Array]], Array] = np.concatenate if is_plain else np.ma.concatenate
+    return join(parts)
 
 
 class _Term:
@@ -117,11 +121,17 @@ class _Term:
         ]
 
     def residual(self, x: Array) -> Array:
-        residual = np.atleast_1d(real_array(self.edge.residual(*self.arguments(x)), "a residual"))
+        values = self.edge.residual(*self.arguments(x))
+        residual = np.atleast_1d(real_array(values, "a residual"))
         if self.shape is None:
             self.shape = residual.shape
             self.whiten = whitening(self.edge.information, residual.shape)
-        return self.whiten(residual[..., None]).ravel()
+        rows = self.whiten(residual[..., None]).ravel()
+        if (mask := mask_of(values)) is None:
+            return rows
+        # An information matrix mixes an observation's components, so one masked hides them all.
+        spoilt = self.whiten(np.where(np.atleast_1d(mask), np.nan, 0.0)[..., None])
+        return np.ma.array(rows, mask=np.isnan(spoilt).ravel())
 
     def jacobian(self, x: Array) -> Array:
         assert self.edge.jacobians is not None
