@@ -13,8 +13,8 @@ from lmhw.fitting.loss import Objective
 from lmhw.fitting.observations import offset
 from lmhw.solver import Result, Settings, Stop, solve
 from lmhw.solver.catalogue import StrategyLike
+from lmhw.solver.convergence import nearby_point
 from lmhw.solver.model import EPS
-from lmhw.solver.verdict import jostled
 
 # Rows times evaluations: a hopeless descent on a large file must not run for an hour.
 WORK = 200_000_000
@@ -101,7 +101,7 @@ def _is_blind(problem: FitProblem, result: Result) -> bool:
     if not (far := [name for name in problem.predictors if offset(columns[name])]):
         return False
     tame = {name: 1 + (columns[name] - columns[name].min()) / np.ptp(columns[name]) for name in far}
-    ordinary = curve.jacobian(jostled(np.ones_like(result.x)), columns | tame)
+    ordinary = curve.jacobian(nearby_point(np.ones_like(result.x)), columns | tame)
     return _rank(ordinary) > _rank(curve.jacobian(result.x, columns))
 
 

@@ -10,6 +10,8 @@ from lmhw.errors import InputError
 
 
 class Box(NamedTuple):
+    """The bounds, with an infinite one where a parameter has none."""
+
     lower: Array
     upper: Array
 
@@ -41,11 +43,12 @@ class Box(NamedTuple):
         return ((x <= self.lower) & (direction <= 0)) | ((x >= self.upper) & (direction >= 0))
 
     def move(self, x: Array, step: Array) -> Array:
-        """x + step, landing exactly on any bound that the step was cut to reach."""
+        """The point x + step, landing exactly on any bound that the step was cut to reach."""
         moved = np.where(step <= self.lower - x, self.lower, x + step)
         return self.clip(np.where(step >= self.upper - x, self.upper, moved))
 
     def project(self, x: Array, step: Array) -> Array:
+        """The step with each component cut at its own bound."""
         return np.clip(step, self.lower - x, self.upper - x)
 
     def shorten(self, x: Array, step: Array) -> Array:

@@ -9,31 +9,36 @@ from lmhw.solver.model import EPS, Model
 from lmhw.solver.objective import Objective
 from lmhw.solver.record import Stop
 
+# An exact fit has brought χ² down to this share of its first value.
+EXACT_SHARE = 1e-20
 
-def jostled(x: Array) -> Array:
+
+def nearby_point(x: Array) -> Array:
     """A point near x with no zeros, and none of its symmetries."""
     golden_shares = (np.arange(1, len(x) + 1) * 0.618034) % 1
     return np.where(x == 0, 1.0, x) * (0.8 + 0.4 * golden_shares)
 
 
-def judge(objective: Objective, model: Model, first_chi2: float) -> Stop:
+def why_stopped(objective: Objective, model: Model, first_chi2: float) -> Stop:
+    """The reason to give for a descent that can get no further, whatever its strategy."""
     # Huge parameters that cancel make noise too, so an exact fit must also be a real decrease.
-    if math.sqrt(model.chi2) <= 4 * model.noise and model.chi2 <= 1e-20 * first_chi2:
+    has_vanished = model.chi2 <= EXACT_SHARE * first_chi2
+    if has_vanished and math.sqrt(model.chi2) <= 4 * model.noise:
         return Stop.EXACT_FIT
     # A step that gains less would move the estimate by under 1 % of a standard error.
     negligible = model.chi2 * min(1e-6, 1e-4 / objective.rows)
     if model.attainable > negligible and _noise_is_real(objective, model):
         negligible += 16 * model.rounding
-    level = model.attainable <= negligible
-    if level and not _lost_rank(objective, model):
+    is_level = model.attainable <= negligible
+    if is_level and not _lost_rank(objective, model):
         return Stop.MINIMUM
     if _newton_decrease(objective, model) <= negligible:
         return Stop.MINIMUM
     # A singular root at zero is approached for ever, since rounding shrinks with the parameters.
     zeroed = np.where(np.abs(model.x) <= 1e-8 * np.abs(objective.start).max(), 0.0, model.x)
-    if model.chi2 <= 1e-20 * first_chi2 and objective.evaluate(objective.inside(zeroed)).chi2 == 0:
+    if has_vanished and objective.evaluate(objective.inside(zeroed)).chi2 == 0:
         return Stop.EXACT_FIT
-    return Stop.PLATEAU if level else Stop.STALL
+    return Stop.PLATEAU if is_level else Stop.STALL
 
 
 def _noise_is_real(objective: Objective, model: Model) -> bool:
@@ -58,12 +63,12 @@ def _lost_rank(objective: Objective, model: Model) -> bool:
         return False
     sizes = (1, 1e-1, 1e-3, 1e-6, 1e2)
     places = [objective.start, np.zeros_like(model.x), *(size * model.x for size in sizes)]
-    others = (_model_at(objective, jostled(x)) for x in places)
+    others = (_model_at(objective, nearby_point(x)) for x in places)
     return here == 0 or any(other is not None and _rank(other) > here for other in others)
 
 
 def _rank(model: Model) -> int:
-    """Among the parameters that no bound holds, plus one for each that is held."""
+    """The rank among the parameters that no bound holds, plus one for each that is held."""
     return model.gauss_newton.rank + int((~model.free & (model.column_norms > 0)).sum())
 
 

@@ -14,7 +14,10 @@ _MOST_CHANGE = 1e4  # of the step, from one try to the next
 
 
 class Differences:
-    """A step in proportion to |x| fails at zero and at a large offset, so each is measured."""
+    """The Jacobian of a residual that comes without one.
+
+    A step in proportion to |x| fails at zero and at a large offset, so each step is measured.
+    """
 
     def __init__(self, residual: Callable[[Array], Array], start: Array, box: Box | None) -> None:
         self._residual = residual

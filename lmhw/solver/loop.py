@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from lmhw.errors import InputError
 from lmhw.solver.catalogue import StrategyLike, instantiate
+from lmhw.solver.convergence import why_stopped
 from lmhw.solver.model import Model, Point
 from lmhw.solver.objective import Function, Objective
 from lmhw.solver.plugin import blaming_user_files
@@ -15,7 +16,6 @@ from lmhw.solver.record import Iteration, Result, Stop, Trial
 from lmhw.solver.settings import Settings
 from lmhw.solver.spectrum import Step
 from lmhw.solver.strategy import Strategy
-from lmhw.solver.verdict import judge
 
 _DEFAULTS = Settings()
 
@@ -34,6 +34,7 @@ def solve(
     `jacobian(x)` has a row for each residual; without it, finite differences stand in.
     `strategy` is a name from `STRATEGIES`, "file.py:Class", or a `Strategy` or its class.
     `bounds` is (lower, upper), each one number or one for each parameter.
+    Rows that a masked array hides are left out.
     """
     objective = Objective(residual, jacobian, start, bounds)
     # Overflow at a trial point is routine: it becomes a rejection.
@@ -46,6 +47,8 @@ def solve(
 
 
 class _Run:
+    """One call of `solve`: its descents, and the record that they share."""
+
     def __init__(self, objective: Objective, strategy: Strategy, settings: Settings) -> None:
         self.objective, self.strategy, self.settings = objective, strategy, settings
         self.trials: list[Trial] = []
@@ -54,6 +57,7 @@ class _Run:
         self.first_chi2 = self.model.chi2
 
     def best_descent(self) -> Result:
+        """Descend, and again from wherever the strategy says until a minimum is found."""
         best = latest = self.result(self.descend())
         while not best.converged and latest.reason in (Stop.STALL, Stop.PLATEAU):
             if (x := self.strategy.restart(self.objective.start, best.x)) is None:
@@ -149,7 +153,7 @@ class _Run:
             # The first test spares most iterations the factorisation that the second needs.
             arrived = step.predicted <= enough and model.attainable <= enough
             if arrived or self.strategy.exhausted(model, step):
-                return judge(self.objective, model, self.first_chi2)
+                return why_stopped(self.objective, model, self.first_chi2)
         if settings.step_tolerance is not None and step.h @ step.h <= settings.step_tolerance:
             return Stop.SMALL_STEP
         if rejections >= (settings.max_rejections or math.inf):

@@ -19,6 +19,8 @@ _BLOCK_ROWS = 8192
 
 
 class Point(NamedTuple):
+    """Parameters at which the residual has been evaluated."""
+
     x: Array
     residual: Array
     chi2: float
@@ -29,9 +31,10 @@ def _blocks(rows: int) -> Iterator[slice]:
 
 
 def _gram(jacobian: Array) -> Array:
-    """JᵀJ. On a tall, narrow J, BLAS's general product can be much faster than its symmetric one.
+    """The product JᵀJ.
 
-    numpy picks the symmetric one for J.T @ J, so the last column is left out and done apart.
+    On a tall, narrow J, BLAS's general product can be much faster than its symmetric one. numpy
+    picks the symmetric one for J.T @ J, so the last column is left out and done apart.
     """
     rows, columns = jacobian.shape
     if rows <= _BLOCK_ROWS or not 1 < columns <= 8:
@@ -77,22 +80,23 @@ class Model:
 
     def decrease(self, step: Array) -> float:
         """The decrease of χ² predicted for any step."""
+        # With [J r] = Q[R q], ‖r‖² − ‖r + Jh‖² = −(Rh)ᵀ(2q + Rh).
         change = self._triangle[:, :-1] @ step
         return -float(change @ (2 * self._triangle[:, -1] + change))
 
     def spectrum(self, scale: Array, free: Mask) -> Spectrum:
-        if False in free.tolist():
+        """The spectrum of H in the metric diag(scale²), over the free parameters."""
+        if False in free.tolist():  # quicker than numpy's all() on so few
             return self._singular_spectrum(scale, free)
         rows = scale[:, None]
         eigenvalues, vectors = np.linalg.eigh(self.hessian / scale / rows)
         if not eigenvalues[0] * _NORMAL_EQUATIONS_LIMIT > eigenvalues[-1]:
             return self._singular_spectrum(scale, free)
         directions = vectors / rows
-        # At full rank the undamped step is the same in any metric, so this spectrum serves for it.
-        self.gauss_newton = Spectrum(eigenvalues, directions, self.b.dot(directions))
-        return self.gauss_newton
+        return Spectrum(eigenvalues, directions, self.b.dot(directions), well_conditioned=True)
 
     def _singular_spectrum(self, scale: Array, free: Mask) -> Spectrum:
+        """The same from J's singular values, which keep twice the digits of H's eigenvalues."""
         columns, residual = self._triangle[:, :-1], self._triangle[:, -1]
         left, values, right = np.linalg.svd(columns[:, free] / scale[free], full_matrices=False)
         kept = (values > self.precision * values.max(initial=0.0)) & (values**2 > 0)
@@ -111,7 +115,7 @@ class Model:
 
     def covariance(self) -> tuple[Array, Mask, Mask]:
         """(JᵀJ)⁻¹, and which parameters are undetermined or on a bound; those get NaN."""
-        eigenvalues, directions, _ = self.gauss_newton
+        eigenvalues, directions = self.gauss_newton.eigenvalues, self.gauss_newton.directions
         covariance = (directions / eigenvalues) @ directions.T
         at_bound = np.zeros(len(self.x), bool) if self.box is None else self.box.touches(self.x)
         if len(eigenvalues) == len(self.x):

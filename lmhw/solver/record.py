@@ -94,7 +94,7 @@ class Result:
     chi2: float
     reason: Stop
     dof: int
-    """Residuals, less the independent parameters that are not held by a bound."""
+    """The number of residuals, less the independent parameters that are not held by a bound."""
     unscaled_covariance: Array = field(repr=False)
     """(JᵀJ)⁻¹: the covariance if each residual has variance 1. NaN for a parameter without one."""
     undetermined: tuple[int, ...]
@@ -109,7 +109,7 @@ class Result:
 
     @property
     def evaluations(self) -> int:
-        """Of the residual: the start and every trial."""
+        """How often the residual was evaluated: at the start and at every trial."""
         return 1 + len(self.trials)
 
     @property
@@ -118,7 +118,7 @@ class Result:
 
     @property
     def covariance(self) -> Array:
-        """With the residuals' variance estimated as χ²/dof."""
+        """The covariance of `x`, with the residuals' variance estimated as χ²/dof."""
         return self.unscaled_covariance * (self.chi2 / self.dof if self.dof > 0 else np.nan)
 
     @property

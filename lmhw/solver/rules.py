@@ -9,6 +9,7 @@ from lmhw.solver.registry import listed
 from lmhw.solver.spectrum import Step
 from lmhw.solver.strategy import Strategy
 
+_DIVIDE_BY_9, _TIMES_11 = r"$\max(\mu/9, 10^{-7})$", r"$\min(11\mu, 10^7)$"
 _LINE_SEARCH = (r"$\max(\mu/(1 + \alpha), 10^{-7})$", r"$\mu + \lvert\Delta\rvert/(2\alpha)$")
 
 
@@ -71,7 +72,7 @@ class Floored(Strategy):
         return max(mu, 1e-7)
 
 
-@listed("levenberg", r"$\max(\mu/9, 10^{-7})$", r"$\min(11\mu, 10^7)$")
+@listed("levenberg", _DIVIDE_BY_9, _TIMES_11)
 class Levenberg(Floored):
     """Fixed factors of 9 and 11, damping by the identity."""
 
@@ -84,11 +85,8 @@ class Levenberg(Floored):
 
 @listed(
     "gavin-1",
-    (
-        r"as above, with $\mathbf{D} = \mathrm{diag}\,\mathbf{H},\ \mu_0 = 10^{-3}$",
-        r"同上，但 $\mathbf{D} = \mathrm{diag}\,\mathbf{H},\ \mu_0 = 10^{-3}$",
-    ),
-    ("as above", "同上"),
+    _DIVIDE_BY_9 + r",<br>$\mathbf{D} = \mathrm{diag}\,\mathbf{H},\ \mu_0 = 10^{-3}$",
+    _TIMES_11,
 )
 class Gavin1(Levenberg):
     """Gavin's method 1: the same factors, damping by diag H."""
@@ -107,7 +105,7 @@ class Gavin2(Floored):
     alpha = 1.0
 
     def length(self, slope: float, rise: float) -> float:
-        """α, from bᵀh and Δ, the rise of χ² over the whole step."""
+        """The step length α, from bᵀh and Δ, the rise of χ² over the whole step."""
         return max(0.1, _ratio(slope, rise / 2 + 2 * slope))
 
     def revise(self, model: Model, trial: Trial, reached: Point) -> Step | None:

@@ -15,7 +15,7 @@ class Settings:
     """Stop once a Gauss–Newton step would move the residual by this share of its length, or once
     rounding hides all progress. With `None`, only the limits below end a run."""
     max_evaluations: int | None = 10_000
-    """Of the residual, at the start and at trials; finite differences are not counted."""
+    """The most evaluations of the residual, not counting those for finite differences."""
     max_iterations: int | None = None
     max_rejections: int | None = None
     """Stop after this many rejections in a row."""
@@ -30,7 +30,7 @@ class Settings:
     accept_above: float = 0.0
     """The gain ratio ρ that a step must exceed."""
     rho_offset: float = 0.0
-    """Added to the denominator of ρ."""
+    """A constant added to the denominator of ρ."""
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -19,9 +19,12 @@ class Strategy:
     self_stopping: ClassVar[bool] = False
     """Whether it brings its own stops, and so runs without the C++ sample's."""
     takes_bounds: ClassVar[bool] = False
+    """Whether its steps stay within `model.box`."""
 
     mu: float
     settings: Settings
+
+    # What a damping rule may define.
 
     def on_accept(self, trial: Trial) -> float:
         raise NotImplementedError
@@ -39,11 +42,14 @@ class Strategy:
     def accepts(self, trial: Trial) -> bool:
         return trial.rho > self.settings.accept_above
 
+    # The rest serve a line search or a trust region, in the order that the loop calls them.
+
     def begin(self, model: Model) -> None:
         """Set up the state of a descent."""
         self.mu = self.first_mu(model) if self.settings.mu0 is None else self.settings.mu0
 
     def propose(self, model: Model) -> Step:
+        """The next step to try: the solution of (H + μD)h = b."""
         if np.shape(scaling := self.scaling(model)) != model.x.shape:
             raise InputError(
                 f"{type(self).__name__}.scaling must return the diagonal of D: "
@@ -54,7 +60,12 @@ class Strategy:
         return self.step(model, np.asarray(h, float))
 
     def step(self, model: Model, h: Array) -> Step:
+        """The step h, with the decrease hᵀ(μDh + b) that a solution of the damped system gives."""
         return Step(h, float(h.dot(self.mu * h * self.scaling(model) + model.b)))
+
+    def exhausted(self, model: Model, step: Step) -> bool:
+        """Whether this descent has nothing left to gain."""
+        return abs(step.predicted) <= model.rounding
 
     def gain(self, trial: Trial) -> float:
         """The gain ratio ρ."""
@@ -68,10 +79,6 @@ class Strategy:
     def prefers(self, revised: Trial, first: Trial) -> bool:
         """Whether the second step is the one to judge."""
         return True
-
-    def exhausted(self, model: Model, step: Step) -> bool:
-        """Whether this descent has nothing left to gain."""
-        return abs(step.predicted) <= model.rounding
 
     def restart(self, start: Array, best: Array) -> Array | None:
         """Where to begin again, after a descent that found no minimum."""
