@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from lmhw.errors import BuildError, InputError
@@ -37,11 +38,11 @@ _QUIETLY = (
 _SECONDS = 120
 
 
-def find_browser() -> str:
+def find_browsers() -> list[str]:
     chosen = os.environ.get("LMHW_BROWSER")
-    for name in [chosen] if chosen else _BROWSERS:
-        if path := shutil.which(os.path.expandvars(name)):
-            return path
+    paths = (shutil.which(os.path.expandvars(name)) for name in ([chosen] if chosen else _BROWSERS))
+    if found := {Path(path).resolve(): path for path in paths if path}:
+        return list(found.values())
     if chosen:
         raise InputError(f"LMHW_BROWSER is {chosen}, which is not a program")
     raise InputError(
@@ -50,8 +51,32 @@ def find_browser() -> str:
     )
 
 
-def printed(page: bytes, browser: str) -> bytes:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+find_browser = find_browsers
+
+
+def printed(page: bytes, browsers: Sequence[str]) -> bytes:
+    """The PDF of the first browser that makes one."""
+    failures = {}
+    for browser in browsers:
+        # Ubuntu's snap has a /tmp of its own, and sees only the visible part of the home folder.
+        for place in (tempfile.gettempdir(), Path.home()):
+            try:
+                return _printed_in(place, page, browser)
+            except BuildError as error:
+                failures[browser] = str(error)
+            except OSError as error:
+                failures.setdefault(browser, error.strerror or str(error))
+            except subprocess.TimeoutExpired:
+                failures[browser] = f"no answer in {_SECONDS} s"
+                break
+    raise BuildError(
+        "no browser made a PDF; set LMHW_BROWSER to another, or print index.html from one"
+        + "".join(f"\n  {browser}: {why}" for browser, why in failures.items())
+    )
+
+
+def _printed_in(place: str | Path, page: bytes, browser: str) -> bytes:
+    with tempfile.TemporaryDirectory(None, "lmhw-", place, ignore_cleanup_errors=True) as folder:
         source, target = Path(folder, "page.html"), Path(folder, "page.pdf")
         source.write_bytes(page)
         command = [browser, *_QUIETLY, f"--user-data-dir={Path(folder, 'profile')}"]
@@ -59,11 +84,10 @@ def printed(page: bytes, browser: str) -> bytes:
             command.append("--no-sandbox")  # Chromium does not start as root with it
         command += ["--no-pdf-header-footer", "--generate-pdf-document-outline"]
         command += [f"--print-to-pdf={target}", source.as_uri()]
-        try:
-            subprocess.run(command, capture_output=True, timeout=_SECONDS, check=False)
-            return target.read_bytes()
-        except (OSError, subprocess.TimeoutExpired) as error:
-            raise BuildError(
-                f"{browser} made no PDF; set LMHW_BROWSER to another browser, "
-                "or print index.html from one"
-            ) from error
+        run = subprocess.run(command, capture_output=True, timeout=_SECONDS, check=False)
+        if target.exists() and (pdf := target.read_bytes()).rstrip().endswith(b"%%EOF"):
+            return pdf
+    # After the line that says FATAL comes only a dump of the stack.
+    said = run.stderr.decode(errors="replace").strip().splitlines()
+    fatal = [line for line in said if "FATAL" in line]
+    raise BuildError((fatal or said or [f"exit status {run.returncode}, and no PDF"])[-1])
