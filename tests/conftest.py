@@ -1,10 +1,15 @@
 import os
+import shutil
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
+import browsers
 import pytest
 from hypothesis import HealthCheck, settings
 
 from lmhw.cli import main
+from lmhw.errors import InputError
+from lmhw.publish.pdf import find_browsers
 
 settings.register_profile(
     "seeded",
@@ -57,3 +62,46 @@ def lmhw_command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def chromium(require):
+    with suppress(InputError):
+        return find_browsers()[0]
+    return require(None, "Chromium, Chrome or Edge")
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    """Playwright's Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="module")
+def firefox(require, tmp_path_factory):
+    program = require(shutil.which("firefox-esr") or shutil.which("firefox"), "Firefox")
+    with browsers.firefox(program, tmp_path_factory.mktemp("firefox")) as running:
+        yield running
+
+
+@pytest.fixture(params=["chromium", "firefox"])
+def open_page(request):
+    """`open_page(path, width)`, in each browser in turn. See browsers.py for what a page can do."""
+    with ExitStack() as pages:
+
+        def open_page(path, width=1280):
+            if request.param == "firefox":
+                page = request.getfixturevalue("firefox").open(path, width)
+            else:
+                size = {"width": width, "height": browsers.HEIGHT}
+                page = pages.enter_context(
+                    request.getfixturevalue("browser").new_page(viewport=size)
+                )
+                page.goto(path.as_uri())
+            page.evaluate("document.fonts.ready.then(() => null)")
+            return page
+
+        yield open_page

@@ -27,7 +27,8 @@ const links = [...document.querySelectorAll("nav a")];
 function markCurrentSection() {
   const passed = (link) => document.querySelector(link.hash).getBoundingClientRect().top < innerHeight / 3;
   const current = links.findLast(passed) ?? links[0];
-  for (const link of links) link.ariaCurrent = link === current ? "location" : null;
+  for (const link of links) link.removeAttribute("aria-current");
+  current?.setAttribute("aria-current", "location");
   const nav = current?.closest("nav");
   if (nav) nav.scrollTop = current.offsetTop - nav.clientHeight / 2;
 }

@@ -2,31 +2,18 @@ import json
 import re
 import shutil
 import subprocess
-from contextlib import suppress
 
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from browsers import layout_faults
+from playwright.sync_api import expect
 
 import lmhw
 from lmhw.publish import pdf
 from lmhw.studies import paths
 
 editions = pytest.mark.parametrize("name", ["index.html", "index.zh.html"])
-
-
-@pytest.fixture(scope="module")
-def chromium(require):
-    with suppress(lmhw.InputError):
-        return pdf.find_browser()
-    return require(None, "Chromium, Chrome or Edge")
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture
@@ -52,16 +39,29 @@ def visit(browser, report):
 
 @editions
 @pytest.mark.parametrize("width", [375, 1100])
-def test_the_page_never_scrolls_sideways(visit, name, width):
-    assert visit(name, width).evaluate("document.documentElement.scrollWidth") <= width
+def test_neither_the_page_nor_a_formula_breaks(open_page, report, name, width):
+    assert layout_faults(open_page(report / name, width)) == []
 
 
 @editions
-def test_on_a_laptop_the_answers_fill_one_screen_and_nothing_is_cut(visit, name):
-    page = visit(name)
+def test_on_a_laptop_the_answers_fill_one_screen_and_nothing_is_cut(open_page, report, name):
+    page = open_page(report / name)
     assert page.evaluate("document.querySelector('.answers').getBoundingClientRect().bottom") <= 800
-    cut = "els => els.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"
-    assert page.eval_on_selector_all(".scroll, pre", cut) == []
+    cut = """[...document.querySelectorAll(".scroll, pre")]
+      .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"""
+    assert page.evaluate(cut) == []
+
+
+def test_a_broken_formula_would_be_noticed(firefox, report, tmp_path):
+    page = (report / "index.html").read_text("utf-8").replace("white-space: nowrap; width", "width")
+    (tmp_path / "index.html").write_text(page, "utf-8")
+    assert "broken across lines" in layout_faults(firefox.open(tmp_path / "index.html", 1280))[0]
+
+
+def test_no_colour_needs_a_recent_browser(report):
+    assert not re.search(
+        r"(light-dark|color-mix)\([^)]", (report / "index.html").read_text("utf-8")
+    )
 
 
 @editions
@@ -90,15 +90,18 @@ def test_axe_finds_nothing_serious(visit, name, theme):
     assert [(v["id"], v["nodes"][0]["html"][:200]) for v in serious] == []
 
 
-def test_figures_follow_the_theme(visit):
-    page = visit()
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_figures_follow_the_theme(visit, theme):
+    page = visit(color_scheme=theme)
     paper = page.locator(".plot > p svg path").first
-    expect(paper).to_have_css("fill", "rgb(255, 255, 255)")
-    page.click(".theme")
-    expect(paper).to_have_css(
-        "fill", page.evaluate("getComputedStyle(document.body).backgroundColor")
-    )
-    expect(paper).not_to_have_css("fill", "rgb(255, 255, 255)")
+    white, black = "rgb(255, 255, 255)", "rgb(22, 24, 28)"
+    for colour in (white, black) if theme == "light" else (black, white):
+        expect(paper).to_have_css("fill", colour)
+        expect(page.locator("body")).to_have_css("background-color", colour)
+        page.emulate_media(media="print")
+        expect(paper).to_have_css("fill", white)
+        page.emulate_media(media="screen")
+        page.click(".theme")
 
 
 def test_the_contents_follow_the_reader(visit):
