@@ -1,8 +1,22 @@
-PYTHON ?= python3
+# The first of these that is new enough, and can make a virtual environment, is used.
+PYTHON ?= python3 python3.11 python3.12 python3.13 python3.14 python
 BIN := .venv/bin
+NEW_ENOUGH := import sys; assert sys.version_info >= (3, 11)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+ADVICE := lmhw needs Python 3.11 or later with its venv module: run `curl -LsSf https://astral.sh/uv/install.sh | sh` to get uv, which fetches one, then run make again
 
-.PHONY: report check test lint bench
+# $(call venv,FOLDER) makes a virtual environment, or mends one that is half made or too old.
+define venv
+$1/bin/python -c '$(NEW_ENOUGH); import pip' 2>/dev/null && exit; \
+for python in $(PYTHON); do \
+  python=$$($$python -c '$(NEW_ENOUGH); import ensurepip; print(sys._base_executable)' 2>/dev/null) || continue; \
+  rm -f $1/bin/python*; exec "$$python" -m venv $1; \
+done; \
+uv=$$(PATH="$$PATH:$$HOME/.local/bin" command -v uv) || { echo '$(ADVICE)' >&2; exit 2; }; \
+rm -f $1/bin/python*; "$$uv" venv --quiet --seed --allow-existing --python '>=3.11,<3.14' $1
+endef
+
+.PHONY: report check test lint bench oldest
 
 report: .venv/installed
 	$(BIN)/python build_report.py
@@ -22,9 +36,17 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m lmhw.bench $(if $(NIST),--nist "$(NIST)")
 
+# Each command once, with every library at the oldest version that pyproject.toml allows.
+OLDEST := .venv/oldest
+oldest:
+	@$(call venv,$(OLDEST))
+	sed -n 's/^ *"\(.*\)>=\([0-9.]*\)",.*/\1==\2/p' pyproject.toml > $(OLDEST)/versions.txt
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/versions.txt --editable .
+	$(OLDEST)/bin/lmhw build --config docs/examples/report.toml --out $(OLDEST)/out/build
+	$(OLDEST)/bin/lmhw fit docs/examples/decay.csv --model 'y = a*exp(-x/tau) + c' --out $(OLDEST)/out/fit
+
 .venv/installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lmhw needs Python 3.11 or later: try make PYTHON=python3.11")'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(call venv,.venv)
 	$(INSTALL) .
 	touch $@
 
