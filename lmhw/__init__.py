@@ -4,22 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from lmhw.errors import InputError
-from lmhw.solver import (
-    STRATEGIES,
-    Edge,
-    Problem,
-    Result,
-    Settings,
-    Stop,
-    Strategy,
-    Trial,
-    Vertex,
-    solve,
-)
 
 if TYPE_CHECKING:
     from lmhw.fitting import fit
     from lmhw.imu.jacobians import preintegration_jacobians
+    from lmhw.solver import (
+        STRATEGIES,
+        Edge,
+        Problem,
+        Result,
+        Settings,
+        Stop,
+        Strategy,
+        Trial,
+        Vertex,
+        solve,
+    )
 
 __all__ = [
     "STRATEGIES",
@@ -37,11 +37,19 @@ __all__ = [
     "solve",
 ]
 
-# Loaded on first use, so that the solver never waits for sympy.
+# Loaded on first use, so that the solver never waits for sympy, and a command can handle Ctrl-C
+# before numpy loads. What is not listed here comes from the solver.
 _LAZY = {"fit": "lmhw.fitting", "preintegration_jacobians": "lmhw.imu.jacobians"}
 
 
 def __getattr__(name: str) -> object:
-    if name not in _LAZY:
+    if name == "solver":
+        return import_module("lmhw.solver")
+    if name not in __all__:
         raise AttributeError(f"module 'lmhw' has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name]), name)
+    globals()[name] = getattr(import_module(_LAZY.get(name, "lmhw.solver")), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
