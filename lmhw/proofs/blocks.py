@@ -11,11 +11,14 @@ from lmhw.proofs.expression import (
     IDENTITY,
     QUARTER,
     Expr,
+    cos,
     exp,
     hat,
     name,
+    norm,
     number,
     right_jacobian,
+    sin,
 )
 from lmhw.proofs.midpoint import R_k, dt
 from lmhw.proofs.midpoint import mean_omega as omega
@@ -30,6 +33,14 @@ A_k = name(r"\mathbf{A}_k", R_k * hat(model.accel_k - model.accel_bias))
 A_k1 = name(r"\mathbf{A}_{k+1}", R_k1 * hat(model.accel_k1 - model.accel_bias))
 E = name(r"\mathbf{E}", exp(-omega * dt))
 J_r = name(r"\mathbf{J}_r", right_jacobian(omega * dt))
+
+phi = name(r"\boldsymbol{\phi}", omega * dt)
+theta = name(r"\theta", norm(phi))
+J_R_CLOSED_FORM = (
+    IDENTITY
+    - (number(1) - cos(theta)) / theta**2 * hat(phi)
+    + (theta - sin(theta)) / theta**3 * hat(phi) ** 2
+)
 
 EXACT: Form = {
     "f12": -QUARTER * (A_k + A_k1 * E) * dt**2,
@@ -75,6 +86,8 @@ def position(key: str) -> tuple[str, int, int]:
 
 def verify(form: Form, algebra: ExactAlgebra) -> list[str]:
     """Prove that each block, the zero ones too, is the model's derivative. Returns their names."""
+    if not algebra.vanishes(J_r - J_R_CLOSED_FORM):
+        raise BuildError("the closed form of J_r is not the right Jacobian")
     keys = [key for matrix in COLUMNS for row in layout(matrix) for key in row]
     for key in keys:
         verify_block(key, form.get(key), algebra)

@@ -7,5 +7,10 @@ from lmhw.proofs.derivation import Derivation
 
 def by_module(ring: RotationRing) -> dict[str, tuple[Derivation, ...]]:
     """Not yet verified. The ring is shared with other proofs because it keeps its results."""
-    without_ring = {module.__name__: module.derivations() for module in (question3, limits, gain)}
-    return {question2.__name__: question2.derivations(ring), **without_ring}
+    gradient, equation9 = question3.derivations()
+    return {
+        question2.__name__: question2.derivations(ring),
+        question3.__name__: (gradient, equation9),
+        limits.__name__: limits.derivations(equation9),
+        gain.__name__: gain.derivations(),
+    }

@@ -1,5 +1,7 @@
 """The residuals of the homework's curves and their Jacobians, differentiated by sympy."""
 
+from typing import TypedDict
+
 import numpy as np
 import sympy
 
@@ -12,11 +14,16 @@ _POLYNOMIAL = _A * _X**2 + _B * _X + _C
 _MODELS = {"exp": sympy.exp(_POLYNOMIAL), "quadratic": _POLYNOMIAL}
 
 
-def curve_formulas() -> dict[str, dict[str, str]]:
+class Formulas(TypedDict):
+    residual: str
+    jacobian: str
+
+
+def curve_formulas() -> dict[str, Formulas]:
     return {name: _formulas(name, model) for name, model in _MODELS.items()}
 
 
-def _formulas(name: str, model: sympy.Expr) -> dict[str, str]:
+def _formulas(name: str, model: sympy.Expr) -> Formulas:
     factor = model.diff(_C)
     row = sympy.Matrix([model]).jacobian([_A, _B, _C]).subs(factor, 1)
     abc, x = np.array(Sample.truth), np.linspace(0.1, 1, 4)

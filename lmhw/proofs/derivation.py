@@ -1,11 +1,12 @@
 """A derivation is a chain of expressions, each in a checked relation to the one before."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lmhw.errors import BuildError
 from lmhw.phrase import Phrase
 from lmhw.proofs.algebras.base import ExactAlgebra, Undecided
-from lmhw.proofs.expression import Expr, group
+from lmhw.proofs.expression import Expr, name
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class EqualToFirstOrder:
     def holds(self, before: Expr, after: Expr, algebra: ExactAlgebra) -> bool:
         if not before.op == after.op == "derivative":
             return False
-        return algebra.vanishes(before - after) and algebra.vanishes(before.args[0] - after.args[0])
+        values_differ_by = before.args[0] - after.args[0]
+        return algebra.vanishes(before - after) and algebra.unperturbed().vanishes(values_differ_by)
 
 
 @dataclass(frozen=True)
@@ -49,15 +51,7 @@ class EqualUpTo:
             return False
         if self.leading is None:
             return True
-        return is_of_this_order(self.leading) and not is_of_this_order(group(error) - self.leading)
-
-
-@dataclass(frozen=True)
-class Scope:
-    """The cases for which a step is proved: it must hold in each of the algebras."""
-
-    wording: Phrase
-    algebras: tuple[ExactAlgebra, ...]
+        return is_of_this_order(self.leading) and not is_of_this_order(error - self.leading)
 
 
 @dataclass(frozen=True)
@@ -65,29 +59,52 @@ class Step:
     expr: Expr
     reason: Phrase
     relation: Equal | EqualToFirstOrder | EqualUpTo = Equal()
-    scope: Scope | None = None  # if it differs from the derivation's
+    algebra: ExactAlgebra | None = None  # if it differs from the derivation's
 
 
 @dataclass(frozen=True)
 class Derivation:
     key: str
     start: Expr
-    scope: Scope
+    algebra: ExactAlgebra
     steps: tuple[Step, ...]
 
     @property
     def result(self) -> Expr:
         return self.steps[-1].expr
 
+    @property
+    def conclusion(self) -> Expr:
+        """The start's name, now standing for the result, for a later derivation to build on."""
+        if any(isinstance(step.relation, EqualUpTo) for step in self.steps):
+            raise BuildError(f"derivation {self.key} ends in an approximation")
+        return name(self.start.label, self.result)
+
     def verify(self) -> None:
+        self._require_one_meaning_for_each_label()
         before = self.start
         for position, step in enumerate(self.steps, start=1):
             place = f"derivation {self.key}, step {position} ({step.reason})"
-            algebras = (step.scope or self.scope).algebras
             try:
-                holds = all(step.relation.holds(before, step.expr, a) for a in algebras)
+                holds = step.relation.holds(before, step.expr, step.algebra or self.algebra)
             except Undecided as obstacle:
                 raise BuildError(f"{place} cannot be proved: {obstacle}") from obstacle
             if not holds:
                 raise BuildError(f"{place} does not follow from the line before")
             before = step.expr
+
+    def _require_one_meaning_for_each_label(self) -> None:
+        lines = (self.start, *self.start.args, *(step.expr for step in self.steps))
+        meanings: dict[str, Expr] = {}
+        for node in (node for line in lines for node in _labelled(line)):
+            if meanings.setdefault(node.label, node) is not node:
+                raise BuildError(f"derivation {self.key} prints two things as {node.label}")
+
+
+def _labelled(expr: Expr) -> Iterator[Expr]:
+    """The symbols and names that a reader sees."""
+    if expr.label:
+        yield expr
+    else:
+        for arg in expr.args:
+            yield from _labelled(arg)

@@ -1,17 +1,12 @@
-"""The symbols of equation 9, and their meaning for any size and for one given size."""
+"""The symbols of equation 9, and their meaning as words of matrices and in index notation."""
 
-import numpy as np
-import sympy
-from sympy.polys.rings import ring
+from sympy import S
 
-from lmhw.phrase import Phrase
-from lmhw.proofs.algebras.base import Value
-from lmhw.proofs.algebras.matrices import Matrices
-from lmhw.proofs.algebras.words import Hypotheses, Terms, Words, letter, scalar
-from lmhw.proofs.derivation import Scope
-from lmhw.proofs.expression import IDENTITY, Expr, name, symbol
-
-SIZES = range(1, 6)
+from lmhw.proofs.algebras.combinations import MU
+from lmhw.proofs.algebras.indices import DIAGONAL, FREE_J, Indices, Pattern, eigenvalue
+from lmhw.proofs.algebras.shapes import SCALAR, Shape
+from lmhw.proofs.algebras.words import Hypotheses, Words, letter, scalar
+from lmhw.proofs.expression import IDENTITY, name, symbol
 
 J, f, mu = symbol(r"\mathbf{J}"), symbol(r"\mathbf{f}"), symbol(r"\mu")
 V, Lambda = symbol(r"\mathbf{V}"), symbol(r"\boldsymbol{\Lambda}")
@@ -19,49 +14,38 @@ v_j, lambda_j = symbol(r"\mathbf{v}_j"), symbol(r"\lambda_j")
 dx = symbol(r"\Delta\mathbf{x}")
 gradient = name(r"\mathbf{F}^{\prime}", (J.T * f).T)
 
-ANY_SIZE = Phrase("for any $n$")
+# There are m residuals and n parameters.
+SHAPES = {
+    J: Shape("m", "n"),
+    f: Shape("m", 1),
+    **dict.fromkeys((IDENTITY, V, Lambda), Shape("n", "n")),
+    **dict.fromkeys((dx, v_j), Shape("n", 1)),
+    **dict.fromkeys((mu, lambda_j), SCALAR),
+}
 
 
-def any_size(*, damped: bool = True) -> Scope:
+def in_words(*, damped: bool = True) -> Words:
     """JᵀJ = VΛVᵀ with V orthogonal. The invertible matrix D is Λ + μI, or Λ if not `damped`."""
-    eigenvalues = letter("D") + (scalar(-sympy.Symbol("μ")) if damped else [])
+    eigenvalues = letter("D") + (scalar(-MU) if damped else [])
     hypotheses = Hypotheses(
-        columns=("f", "x", "v"),
+        columns=("f", "x"),
         symmetric=("D", "D~"),
         inverses={"V": "V'", "D": "D~"},
         rules={("J'", "J"): [(c, ("V", *word, "V'")) for c, word in eigenvalues]},
     )
-    return _in_words(hypotheses, {V: letter("V"), Lambda: eigenvalues})
+    given = {J: letter("J"), f: letter("f"), dx: letter("x"), V: letter("V")}
+    return Words({**given, Lambda: eigenvalues, mu: scalar(MU)}, SHAPES, hypotheses)
 
 
-def term_by_term() -> Scope:
-    """No hypothesis ties a matrix to μ, so sums over j can be expanded and differentiated in μ."""
-    return _in_words(Hypotheses(columns=("f", "v")), {})
-
-
-def stated_sizes(*, damped: bool = True) -> Scope:
-    wording = Phrase(r"for $n = {first}, \dots, {last}$", first=SIZES[0], last=SIZES[-1])
-    return Scope(wording, tuple(one_size(n, damped=damped) for n in SIZES))
-
-
-def one_size(n: int, *, damped: bool = True) -> Matrices:
-    """Every entry is a variable of its own. Writing a product as a sum needs no orthogonality."""
-    _, damping, *entries = ring(f"mu, d:{n}, g:{n}, v:{n * n}", sympy.QQ)
-    diagonal, row, *rows = np.array(entries).reshape(-1, n)
-    # λⱼ + μ is the variable, so that a division by it is a division by a monomial.
-    eigenvalues = diagonal - damping if damped else diagonal
-    return in_components(damping, eigenvalues, np.array(rows), row)
-
-
-def in_components(damping: Value, eigenvalues: Value, vectors: Value, row: Value) -> Matrices:
-    """The symbols with these polynomials for their entries. `row` is the gradient."""
-    identity = np.eye(len(row), dtype=object) * damping.ring.one
-    given = {IDENTITY: identity, V: vectors, Lambda: identity * eigenvalues}
-    indexed = [{v_j: vectors[:, [j]], lambda_j: value} for j, value in enumerate(eigenvalues)]
-    return Matrices(damping.ring, {**given, mu: damping, gradient: row}, indexed)
-
-
-def _in_words(hypotheses: Hypotheses, matrices: dict[Expr, Terms]) -> Scope:
-    given = {J: letter("J"), f: letter("f"), dx: letter("x"), mu: scalar(sympy.Symbol("μ"))}
-    indexed = {v_j: letter("v"), lambda_j: scalar(sympy.Symbol("λ"))}
-    return Scope(ANY_SIZE, (Words(given | matrices, hypotheses, indexed),))
+def in_indices() -> Indices:
+    """Definitions alone: vⱼ is column j of any matrix V, Λ is diag(λⱼ), and F′ is any row g."""
+    given = {
+        IDENTITY: (S.One, DIAGONAL),
+        Lambda: (eigenvalue(1), DIAGONAL),
+        V: (S.One, Pattern(2, row=(2,), column=(1,), entries=(("V", (2, 1)),))),
+        gradient: (S.One, Pattern(1, column=(1,), entries=(("g", (1,)),))),
+        v_j: (S.One, Pattern(1, row=(1,), entries=(("V", (1, FREE_J)),))),
+        lambda_j: (eigenvalue(FREE_J), Pattern()),
+        mu: (MU, Pattern()),
+    }
+    return Indices({expr: [term] for expr, term in given.items()}, SHAPES)

@@ -3,9 +3,10 @@
 import sympy
 
 from lmhw.phrase import Phrase
-from lmhw.proofs.algebras.words import Hypotheses, Terms, Words, letter, scalar
-from lmhw.proofs.derivation import Derivation, EqualUpTo, Scope, Step
-from lmhw.proofs.eigenbasis import ANY_SIZE, J, mu
+from lmhw.proofs.algebras.combinations import MU, Terms
+from lmhw.proofs.algebras.words import Hypotheses, Word, Words, letter, scalar
+from lmhw.proofs.derivation import Derivation, EqualUpTo, Step
+from lmhw.proofs.eigenbasis import SHAPES, J, Lambda, dx, f, mu
 from lmhw.proofs.expression import HALF, Expr, name, number, symbol
 
 r, h, D = symbol(r"\mathbf{r}"), symbol(r"\mathbf{h}"), symbol(r"\mathbf{D}")
@@ -50,7 +51,7 @@ def _step_length(key: str, first_term: Expr, denominator: Expr, limit: Expr) -> 
             limit,
             Phrase(r"Let $\mu \to 0$; at full rank, $\mathbf{h}$ stays bounded."),
             EqualUpTo(mu, 1),
-            scope=_scope(Hypotheses(columns=("r", "h"))),
+            algebra=_in_words(Hypotheses(columns=("r", "h"))),
         ),
     )
     unscaled = _solved(scalar(sympy.S.One))
@@ -58,13 +59,14 @@ def _step_length(key: str, first_term: Expr, denominator: Expr, limit: Expr) -> 
     return Derivation(key, alpha, unscaled, steps)
 
 
-def _solved(scaling: Terms) -> Scope:
+def _solved(scaling: Terms[Word]) -> Words:
     """h solves (H + μD) h = b, where D is `scaling`: so Jᵀr = −JᵀJh − μDh."""
-    damping = [(-sympy.Symbol("μ") * c, (*word, "h")) for c, word in scaling]
-    rule: Terms = [(-sympy.S.One, ("J'", "J", "h")), *damping]
-    return _scope(Hypotheses(("r", "h"), symmetric=("D",), rules={("J'", "r"): rule}))
+    damping = [(-MU * c, (*word, "h")) for c, word in scaling]
+    rule: Terms[Word] = [(-sympy.S.One, ("J'", "J", "h")), *damping]
+    return _in_words(Hypotheses(("r", "h"), symmetric=("D",), rules={("J'", "r"): rule}))
 
 
-def _scope(hypotheses: Hypotheses) -> Scope:
+def _in_words(hypotheses: Hypotheses) -> Words:
     given = {J: letter("J"), D: letter("D"), r: letter("r"), h: letter("h")}
-    return Scope(ANY_SIZE, (Words({**given, mu: scalar(sympy.Symbol("μ"))}, hypotheses),))
+    shapes = SHAPES | {r: SHAPES[f], h: SHAPES[dx], D: SHAPES[Lambda]}
+    return Words({**given, mu: scalar(MU)}, shapes, hypotheses)

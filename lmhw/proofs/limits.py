@@ -6,21 +6,19 @@ from lmhw.proofs.eigenbasis import (
     J,
     Lambda,
     V,
-    any_size,
     gradient,
+    in_indices,
+    in_words,
     lambda_j,
     mu,
-    stated_sizes,
-    term_by_term,
     v_j,
 )
 from lmhw.proofs.expression import derivative, inverse, name, number, sum_over_j
-from lmhw.proofs.question3 import component, equation9, lm_step, shifted
+from lmhw.proofs.question3 import component, lm_step, shifted
 
 
-def derivations() -> tuple[Derivation, ...]:
-    matrices, terms, sizes = any_size(), term_by_term(), stated_sizes()
-    step = name(lm_step.label, equation9)
+def derivations(equation9: Derivation) -> tuple[Derivation, ...]:
+    words, indices = in_words(), in_indices()
     gauss_newton = (
         Step(
             -sum_over_j(component / lambda_j * v_j),
@@ -30,12 +28,11 @@ def derivations() -> tuple[Derivation, ...]:
         Step(
             -V * inverse(Lambda) * V.T * gradient.T,
             Phrase("Gather the sum into matrices."),
-            scope=stated_sizes(damped=False),
         ),
         Step(
             -inverse(J.T * J) * gradient.T,
             Phrase("This is the Gauss–Newton step."),
-            scope=any_size(damped=False),
+            algebra=in_words(damped=False),
         ),
     )
     steepest_descent = (
@@ -47,36 +44,34 @@ def derivations() -> tuple[Derivation, ...]:
         Step(
             -(number(1) / mu) * V * V.T * gradient.T,
             Phrase("Gather the sum into matrices."),
-            scope=sizes,
         ),
         Step(
             -(number(1) / mu) * gradient.T,
             Phrase("This is a short step of steepest descent."),
-            scope=matrices,
+            algebra=words,
         ),
     )
 
     square = name(rf"\Vert {lm_step.label} \Vert^2", lm_step.T * lm_step)
-    sum_of_squares = sum_over_j(component**2 / (lambda_j + mu) ** 2)
-    length = (
+    squared = (
         Step(
             gradient * V * inverse(shifted) * inverse(shifted) * V.T * gradient.T,
             Phrase(r"Use the matrix form, and $\mathbf{V}^\top \mathbf{V} = \mathbf{I}$."),
         ),
         Step(
-            sum_of_squares,
+            sum_over_j(component**2 / (lambda_j + mu) ** 2),
             Phrase(r"The middle factor is diagonal. Expand by the columns of $\mathbf{V}$."),
-            scope=sizes,
+            algebra=indices,
         ),
     )
     shortening = Step(
         -number(2) * sum_over_j(component**2 / (lambda_j + mu) ** 3),
         Phrase("Differentiate each term."),
     )
-    slope = derivative(name(square.label, sum_of_squares), mu)
+    length = Derivation("length", square, words, squared)
     return (
-        Derivation("gauss_newton", step, terms, gauss_newton),
-        Derivation("steepest_descent", step, terms, steepest_descent),
-        Derivation("length", square, matrices, length),
-        Derivation("shortening", slope, terms, (shortening,)),
+        Derivation("gauss_newton", equation9.conclusion, indices, gauss_newton),
+        Derivation("steepest_descent", equation9.conclusion, indices, steepest_descent),
+        length,
+        Derivation("shortening", derivative(length.conclusion, mu), indices, (shortening,)),
     )

@@ -3,7 +3,7 @@
 from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as model
 from lmhw.proofs.algebras.rotation_ring import RotationRing
-from lmhw.proofs.derivation import Derivation, EqualToFirstOrder, EqualUpTo, Scope, Step
+from lmhw.proofs.derivation import Derivation, EqualToFirstOrder, EqualUpTo, Step
 from lmhw.proofs.expression import (
     HALF,
     IDENTITY,
@@ -29,7 +29,6 @@ lever = R_k1 * hat(force)
 
 
 def derivations(ring: RotationRing) -> tuple[Derivation, ...]:
-    scope = Scope(Phrase("for any attitude, rate and samples"), (ring,))
     bias, noise = model.d_gyro_bias, model.gyro_noise_k
     f15 = _route(
         bias,
@@ -61,9 +60,9 @@ def derivations(ring: RotationRing) -> tuple[Derivation, ...]:
         Phrase(r"The two gyroscope noises enter $\boldsymbol{\omega}$ with the same weight."),
     )
     return (
-        Derivation("f15", _start(r"\mathbf{f}_{15}", bias), scope, f15),
-        Derivation("g12", _start(r"\mathbf{g}_{12}", noise), scope, g12),
-        Derivation("g14", _start(r"\mathbf{g}_{14}", model.gyro_noise_k1), scope, (g14,)),
+        Derivation("f15", _start(r"\mathbf{f}_{15}", bias), ring, f15),
+        Derivation("g12", _start(r"\mathbf{g}_{12}", noise), ring, g12),
+        Derivation("g14", _start(r"\mathbf{g}_{14}", model.gyro_noise_k1), ring, (g14,)),
     )
 
 

@@ -6,13 +6,13 @@ from lmhw.proofs.eigenbasis import (
     J,
     Lambda,
     V,
-    any_size,
     dx,
     f,
     gradient,
+    in_indices,
+    in_words,
     lambda_j,
     mu,
-    stated_sizes,
     v_j,
 )
 from lmhw.proofs.expression import HALF, IDENTITY, inverse, name, number, sum_over_j
@@ -25,7 +25,7 @@ equation9 = -sum_over_j(component / (lambda_j + mu) * v_j)
 
 
 def derivations() -> tuple[Derivation, ...]:
-    scope = any_size()
+    words, indices = in_words(), in_indices()
     model = name(r"L(\Delta\mathbf{x})", HALF * (f + J * dx).T * (f + J * dx))
     expansion = Step(
         HALF * f.T * f + gradient * dx + HALF * dx.T * J.T * J * dx,
@@ -56,7 +56,7 @@ def derivations() -> tuple[Derivation, ...]:
         Step(
             -sum_over_j(number(1) / (lambda_j + mu) * v_j * component),
             Phrase(r"The middle factor is diagonal. Expand by the columns of $\mathbf{V}$."),
-            scope=stated_sizes(),
+            algebra=indices,
         ),
         Step(
             equation9,
@@ -64,9 +64,10 @@ def derivations() -> tuple[Derivation, ...]:
                 r"$\mathbf{v}_j^\top \mathbf{F}^{\prime\top}$ is a scalar, "
                 r"so it moves in front of $\mathbf{v}_j$."
             ),
+            algebra=indices,
         ),
     )
     return (
-        Derivation("gradient", model, scope, (expansion,)),
-        Derivation("equation9", lm_step, scope, steps),
+        Derivation("gradient", model, words, (expansion,)),
+        Derivation("equation9", lm_step, words, steps),
     )

@@ -36,7 +36,8 @@ DESCRIPTIONS = {
     "plus_sign": Phrase(r"$\mathbf{g}_{12}$ with a plus sign"),
     "extra_dt": Phrase(r"An extra $\delta t$ in $\mathbf{g}_{32}$"),
     "lio_mapping": Phrase(
-        r"$\tfrac{1}{6}$ in $\mathbf{f}_{15}$, $\tfrac{1}{2}$ in $\mathbf{g}_{11}$, $\mathbf{g}_{13}$"
+        r"$\tfrac{1}{6}$ in $\mathbf{f}_{15}$, "
+        r"$\tfrac{1}{2}$ in $\mathbf{g}_{11}$, $\mathbf{g}_{13}$"
     ),
     "noise_subtracted": Phrase("Noise subtracted"),
 }

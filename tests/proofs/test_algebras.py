@@ -24,7 +24,6 @@ from lmhw.proofs.expression import (
     number,
     rotation,
     small_quaternion,
-    sum_over_j,
     symbol,
 )
 from lmhw.proofs.latex import latex
@@ -38,9 +37,19 @@ def random_point(seed):
     """Values of the ring's variables that satisfy its relations."""
     random = np.random.default_rng(seed)
     rate, dt = random.uniform(0.1, 2, 2)
-    q, u = (v / np.linalg.norm(v) for v in (random.normal(size=4), random.normal(size=3)))
+    q = random.normal(size=3)
     half = rate * dt / 2
-    fixed = [0, 0, 0, np.sin(half), np.cos(half), 1 / (1 + half**2), rate, dt, *q, *u]
+    fixed = [
+        0,
+        0,
+        0,
+        np.sin(half),
+        np.cos(half),
+        1 / (1 + half**2),
+        rate,
+        dt,
+        *q / np.linalg.norm(q),
+    ]
     return np.array([*fixed, *random.normal(size=RING.ngens - len(fixed))])
 
 
@@ -66,7 +75,7 @@ def test_rotations_agree_with_scipy(ring, seed):
         np.testing.assert_allclose(at(point, ring.meaning(expr)), expected.as_matrix(), atol=1e-12)
 
 
-@given(seeds, st.lists(st.integers(3, 14), min_size=1, max_size=7))
+@given(seeds, st.lists(st.integers(3, 12), min_size=1, max_size=7))
 def test_the_normal_form_keeps_the_value(seed, indices):
     poly = RING.one
     for index in indices:
@@ -113,11 +122,11 @@ def test_the_ring_refuses_what_it_cannot_settle(ring, expr):
 
 @pytest.mark.parametrize(
     "expr",
-    [V * Lambda - Lambda * V, V - V.T, J * J.T - J.T * J, f * f.T - f.T * f, J.T * J - Lambda],
+    [V * Lambda - Lambda * V, V - V.T, J.T * J - Lambda],
     ids=latex,
 )
 def test_words_do_not_commute(expr):
-    assert not eigenbasis.any_size().algebras[0].vanishes(expr)
+    assert not eigenbasis.in_words().vanishes(expr)
 
 
 @pytest.mark.parametrize(
@@ -126,9 +135,8 @@ def test_words_do_not_commute(expr):
         inverse(J),
         inverse(Lambda),
         lambda_j,
-        sum_over_j(v_j) * sum_over_j(lambda_j),
-        sum_over_j(sum_over_j(lambda_j)),
-        mu / sum_over_j(lambda_j),
+        J * J.T - J.T * J,
+        f * f.T - f.T * f,
         mu / V,
         derivative(inverse(Lambda + mu * IDENTITY), mu),
     ],
@@ -136,7 +144,7 @@ def test_words_do_not_commute(expr):
 )
 def test_words_refuse_what_they_cannot_settle(expr):
     with pytest.raises(Undecided):
-        eigenbasis.any_size().algebras[0].vanishes(expr)
+        eigenbasis.in_words().vanishes(expr)
 
 
 def in_numpy(expr, values):

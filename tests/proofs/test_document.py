@@ -4,13 +4,13 @@ import shutil
 import subprocess
 
 import pytest
-from lmhw.publish.translation import translate
 
 from lmhw.errors import BuildError
 from lmhw.phrase import Phrase
 from lmhw.plain import plain
 from lmhw.proofs import question3
 from lmhw.publish.templating import render
+from lmhw.publish.translation import translate
 from lmhw.studies import imu, proofs
 
 

@@ -1,1 +1,1 @@
-"""The meanings that an expression can take: components, polynomials or words of matrices."""
+"""The meanings that an expression can take: components, words of matrices or index notation."""

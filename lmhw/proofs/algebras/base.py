@@ -8,9 +8,13 @@ from functools import reduce
 from operator import add
 from typing import Any, Self
 
-from lmhw.proofs.expression import Expr
+from lmhw.phrase import Phrase
+from lmhw.proofs.algebras.shapes import Shape, chains, result_shape
+from lmhw.proofs.expression import Expr, inverse
 
 Value = Any  # each algebra has its own kind
+
+HIGHEST_POWER = 16
 
 
 class Undecided(Exception):
@@ -47,13 +51,19 @@ class Algebra(ABC):
             case "name" | "group":
                 return self.meaning(expr.args[0])
             case "power":
-                return self.product(*[self.meaning(expr.args[0])] * int(expr.constant))
+                return self._power(expr.args[0], expr.constant)
         operation = getattr(self, expr.op, None)
         if operation is None:
             raise Undecided(f"{expr.op} has no meaning here")
         if expr.op in ("derivative", "sum_over_j"):  # these bind a variable, so they take trees
             return operation(*expr.args)
         return operation(*map(self.meaning, expr.args))
+
+    def _power(self, base: Expr, exponent: Fraction) -> Value:
+        if exponent.denominator != 1 or not 0 < abs(exponent) <= HIGHEST_POWER:
+            raise Undecided(f"the power {exponent} has no meaning here")
+        factor = self.meaning(base if exponent > 0 else inverse(base))
+        return self.product(*[factor] * abs(exponent.numerator))
 
     def sum(self, *terms: Value) -> Value:
         if len({getattr(term, "shape", ()) for term in terms}) > 1:  # numpy would broadcast
@@ -71,7 +81,40 @@ class Algebra(ABC):
 
 
 class ExactAlgebra(Algebra):
-    """An algebra without rounding, whose answers are proofs."""
+    """An algebra without rounding, whose answers are proofs.
+
+    Its operations see only operands that fit: `product` gets scalars and one run of matrices.
+    """
+
+    scope: Phrase  # the cases that a proof here covers
+
+    def __init__(self, given: Mapping[Expr, Value], shapes: Mapping[Expr, Shape]) -> None:
+        super().__init__(given)
+        self._shapes = dict(shapes)
+
+    def shape(self, expr: Expr) -> Shape:
+        if expr not in self._shapes:
+            if expr.op == "symbol":
+                raise Undecided(f"{expr.label} has no value here")
+            operands = [self.shape(arg) for arg in expr.args]
+            if (shape := result_shape(expr.op, operands)) is None:
+                sizes = ", ".join(f"{rows}×{columns}" for rows, columns in operands)
+                raise Undecided(f"{expr.op} has no meaning here for the shapes {sizes}")
+            self._shapes[expr] = shape
+        return self._shapes[expr]
+
+    def _evaluate(self, expr: Expr) -> Value:
+        self.shape(expr)
+        if expr.op != "product":
+            return super()._evaluate(expr)
+        values = [self.meaning(factor) for factor in expr.args]
+        scalars, others = chains([self.shape(factor) for factor in expr.args])
+        factors = [self.product(*(values[at] for at in chain)) for chain in scalars]
+        return self.product(*factors, *(values[at] for chain in others for at in chain))
+
+    def unperturbed(self) -> "ExactAlgebra":
+        """This algebra at the point where its derivatives are taken."""
+        return self
 
     @abstractmethod
     def vanishes(self, expr: Expr) -> bool:

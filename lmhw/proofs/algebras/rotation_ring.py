@@ -1,7 +1,8 @@
 """Polynomials that describe one IMU step exactly, for any attitude, rate and step length.
 
-The attitude is a unit quaternion q. The rate is `RATE` times a unit axis u, so the step turns by
-θ = RATE·δt, and SIN and COS stand for sin(θ/2) and cos(θ/2). Modulo |q|² = 1, |u|² = 1 and
+No operation singles out an axis, so a formula that holds in one frame holds in all. We choose the
+frame in which the rate is `RATE` along z, and the attitude's unit quaternion q has no y component.
+The step turns by θ = RATE·δt, and SIN and COS stand for sin(θ/2) and cos(θ/2). Modulo |q|² = 1 and
 SIN² + COS² = 1 each polynomial has one normal form, so an identity is a comparison with zero.
 A derivative is the coefficient of an infinitesimal vector, whose square is zero.
 """
@@ -15,22 +16,22 @@ from sympy import QQ
 from sympy.polys.ring_series import rs_cos, rs_mul, rs_series_inversion, rs_sin
 from sympy.polys.rings import PolyElement, ring
 
+from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as model
 from lmhw.proofs.algebras.base import ExactAlgebra, Undecided, Value
-from lmhw.proofs.algebras.laurent import reciprocal
 from lmhw.proofs.algebras.rotations import Angle, Rotations
+from lmhw.proofs.algebras.shapes import Shape
 from lmhw.proofs.expression import IDENTITY, Expr
 
-RING, *_GENERATORS = ring("d:3, sin, cos, shrink, rate, dt, q:4, u:3, x:24", QQ)
+PERTURBATIONS = (*model.ERRORS, *model.NOISES)
+RING, *_GENERATORS = ring("d:3, sin, cos, shrink, rate, dt, w, qx, qz, x:57", QQ)
 INFINITESIMAL = np.array(_GENERATORS[:3])
 # SHRINK is 1 / (1 + θ²/4), which normalises the course's quaternion [1, ½ω δt].
-SIN, COS, SHRINK, RATE, DT = _GENERATORS[3:8]
-ATTITUDE, AXIS = np.array(_GENERATORS[8:12]), np.array(_GENERATORS[12:15])
-FREE_VECTORS = np.array(_GENERATORS[15:]).reshape(-1, 3)
+SIN, COS, SHRINK, RATE, DT, _W, _X, _Z = _GENERATORS[3:11]
+ATTITUDE, OMEGA = np.array([_W, _X, RING.zero, _Z]), np.array([RING.zero, RING.zero, RATE])
+FREE_VECTORS = np.array(_GENERATORS[11:]).reshape(-1, 3)
 THETA = RATE * DT
-SQUARES = {
-    RING.index(unit[0]): 1 - unit[1:] @ unit[1:] for unit in (ATTITUDE, AXIS, np.array([COS, SIN]))
-}
+SQUARES = {RING.index(_W): 1 - _X**2 - _Z**2, RING.index(COS): 1 - SIN**2}
 TAYLOR_TERMS = 10
 
 
@@ -41,6 +42,27 @@ def normal_form(poly: PolyElement) -> PolyElement:
             lowered = {(*m[:i], m[i] - 2, *m[i + 1 :]): terms.pop(m) for m in high}
             terms = poly.new(terms) + poly.new(lowered) * square
     return poly.new(terms)
+
+
+def is_zero(poly: PolyElement) -> bool:
+    """Whether a normal form is zero, once multiplied through by the denominator of SHRINK."""
+    highest = max((m[5] for m in poly), default=0)
+    if not highest:
+        return not poly
+    cleared = RING.zero
+    for power in range(highest + 1):
+        part = poly.new({(*m[:5], 0, *m[6:]): c for m, c in poly.items() if m[5] == power})
+        cleared = cleared * (1 + THETA**2 / 4) + part
+    return not cleared
+
+
+def reciprocal(value: Value) -> PolyElement:
+    """One over a multiple of powers of RATE and δt, as a monomial with negative exponents."""
+    if isinstance(value, PolyElement) and len(value) == 1:
+        ((exponents, factor),) = value.items()
+        if not any(exponents[:6] + exponents[8:]):
+            return value.new({tuple(-exponent for exponent in exponents): 1 / factor})
+    raise Undecided("a divisor is not known to be invertible")
 
 
 def coefficient(poly: PolyElement, direction: tuple[int, ...] = (0, 0, 0)) -> PolyElement:
@@ -74,10 +96,12 @@ def has_power(poly: PolyElement, power: int) -> bool:
 class RotationRing(Rotations, ExactAlgebra):
     """Gives the symbols of the mid-point model their most general values."""
 
+    scope = Phrase("for any attitude, rate and samples")
+
     def __init__(self) -> None:
-        alpha, beta, accel_bias, gyro_bias, gyro, force, next_force, jerk = FREE_VECTORS
+        alpha, beta, accel_bias, gyro_bias, gyro, force, next_force, jerk, *free = FREE_VECTORS
         zero = np.array([RING.zero] * 3)
-        super().__init__({IDENTITY: np.eye(3, dtype=object) * RING.one})
+        super().__init__({IDENTITY: np.eye(3, dtype=object) * RING.one}, {})
         # The samples are written so that their bias-free values are single variables. This
         # invertible change of variables loses no case, and keeps the polynomials short.
         self._known |= {
@@ -91,11 +115,20 @@ class RotationRing(Rotations, ExactAlgebra):
             model.accel_k: force + accel_bias,
             model.accel_k1: next_force + accel_bias,
             model.gyro_k: gyro,
-            model.gyro_k1: (AXIS * RATE + gyro_bias) * 2 - gyro,
+            model.gyro_k1: (OMEGA + gyro_bias) * 2 - gyro,
             model.jerk: jerk,
-            **dict.fromkeys((model.ZERO, *model.ERRORS, *model.NOISES), zero),
+            model.ZERO: zero,
+            # Outside a derivative, an error or a noise is any vector, and need not be small.
+            **dict(zip(PERTURBATIONS, free, strict=True)),
         }
-        self._varying = {x: self.where({x: INFINITESIMAL}) for x in (*model.ERRORS, *model.NOISES)}
+        self._shapes |= {x: Shape(*(*np.shape(v), 1, 1)[:2]) for x, v in self._known.items()}
+        self._at_zero = self.where(dict.fromkeys(PERTURBATIONS, zero))
+        self._varying = {x: self._at_zero.where({x: INFINITESIMAL}) for x in PERTURBATIONS}
+
+    def unperturbed(self) -> ExactAlgebra:
+        if self._outer:
+            raise Undecided("no derivative is taken under a substitution")
+        return self._at_zero
 
     def number(self, value: Fraction) -> Value:
         return RING(QQ(value.numerator, value.denominator))
@@ -103,8 +136,28 @@ class RotationRing(Rotations, ExactAlgebra):
     def tidy(self, value: Value) -> Value:
         return np.frompyfunc(normal_form, 1, 1)(value)
 
+    def inverse(self, value: Value) -> Value:
+        return reciprocal(value)
+
+    def quotient(self, top: Value, bottom: Value) -> Value:
+        return self.product(reciprocal(bottom), top)
+
+    def norm(self, vector: Value) -> Value:
+        for length in (THETA, RATE):
+            if self.dot(vector, vector) == length**2:
+                return length
+        raise Undecided("only the lengths of the rate and of the step's rotation are known")
+
+    def sin(self, angle: Value) -> Value:
+        _require_theta(angle)
+        return 2 * SIN * COS
+
+    def cos(self, angle: Value) -> Value:
+        _require_theta(angle)
+        return 1 - 2 * SIN**2
+
     def angle(self, vector: Value) -> Angle:
-        square = self.product(vector, vector)
+        square = self.dot(vector, vector)
         if not square:
             return Angle(RING.one, RING.one, RING.zero)
         if coefficient(square) != THETA**2:
@@ -118,7 +171,7 @@ class RotationRing(Rotations, ExactAlgebra):
 
     def rotation(self, quaternion: Value) -> Value:
         """The matrix of v → q v q⁻¹, which is I + 2 (w K + K²) / |q|² for q = [w, v], K = [v]×."""
-        square = self.product(quaternion, quaternion)
+        square = self.dot(quaternion, quaternion)
         finite = coefficient(square)
         per_finite = SHRINK if finite == 1 + THETA**2 / 4 else reciprocal(finite)
         scale = 2 * (per_finite - (square - finite) * per_finite**2)
@@ -139,7 +192,7 @@ class RotationRing(Rotations, ExactAlgebra):
         return np.array([[coefficient(entry, d) for d in directions] for entry in vector])
 
     def vanishes(self, expr: Expr) -> bool:
-        return not any(np.ravel(self.meaning(expr)))
+        return all(map(is_zero, np.ravel(self.meaning(expr))))
 
     def order(self, expr: Expr, variable: Expr, *, large: bool = False) -> int:
         entries = np.ravel(self.meaning(expr))
@@ -149,3 +202,8 @@ class RotationRing(Rotations, ExactAlgebra):
                 if any(has_power(entry, power) for entry in entries):
                     return power
         raise Undecided(f"no leading power of {variable.label} was found")
+
+
+def _require_theta(angle: PolyElement) -> None:
+    if angle != THETA:
+        raise Undecided("only the sine and cosine of the step's own angle are known")

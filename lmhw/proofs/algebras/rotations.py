@@ -1,6 +1,7 @@
 """Vectors, matrices and quaternions as arrays of components, whether floats or polynomials.
 
-The proofs and `preintegration_jacobians` both take their rotation formulas from here.
+A column has one axis, and a row has two. The proofs and `preintegration_jacobians` both take
+their rotation formulas from here.
 """
 
 from abc import abstractmethod
@@ -34,12 +35,17 @@ class Rotations(Algebra):
             return self.tidy(reduce(mul, scalars))
         if scalars:
             arrays[-1] = self.tidy(arrays[-1] * reduce(mul, scalars))
-        if arrays[-1].ndim == 1:  # starting from the vector keeps every partial product small
-            return reduce(lambda right, left: self.tidy(left @ right), reversed(arrays))
-        return reduce(lambda left, right: self.tidy(left @ right), arrays)
+        # From the right, where the vectors are, every partial product stays small.
+        return reduce(lambda right, left: self.tidy(_times(left, right)), reversed(arrays))
+
+    def dot(self, left: Value, right: Value) -> Value:
+        return self.tidy(left @ right)
 
     def transpose(self, matrix: Value) -> Value:
-        return matrix.T
+        if not isinstance(matrix, np.ndarray):
+            return matrix
+        flipped = np.atleast_2d(matrix) if matrix.ndim == 1 else matrix.T
+        return flipped[:, 0] if flipped.shape[1] == 1 else flipped
 
     def tidy(self, value: Value) -> Value:
         """The simplest form of a product."""
@@ -76,3 +82,8 @@ class Rotations(Algebra):
         cross = self.hat(vector)
         linear, square = self.product(first, cross), self.product(second, cross, cross)
         return self.meaning(IDENTITY) + linear + square
+
+
+def _times(left: Value, right: Value) -> Value:
+    result = np.outer(left, right) if left.ndim == 1 and len(right) == 1 else left @ right
+    return result[0] if np.shape(result) == (1,) else result
