@@ -5,31 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.fitting.curve import Columns, Curve, FitProblem
+from lmhw.fitting.curve import Columns, FitCurve, FitProblem
 from lmhw.fitting.formula.tree import call, calls_to
-from lmhw.fitting.loss import Objective
+from lmhw.fitting.loss import Cost
 
 STIFFNESS = 1e4
 
 
 class Corner(NamedTuple):
-    gap: Curve
-    """Zero on the corner."""
+    """A corner of the curve, and the row of data that is nearest to it."""
+
+    gap: FitCurve
+    """An expression that is zero on the corner."""
     row: Columns
     mover: int
     """The parameter that moves the corner with the least change to the residuals."""
     scale: float
-    """That change, for a unit of the gap."""
+    """The change to the residuals for each unit of the gap."""
     distance: float
-    """From the row, in the same measure."""
+    """How far the corner is from the row, as a change to the residuals."""
 
 
 def nearest_corner(problem: FitProblem, x: Array, norms: Array) -> Corner | None:
-    """Of every corner and row, the closest pair. `norms` are those of the Jacobian's columns."""
+    """The closest pair of a corner and a row. `norms` are those of the Jacobian's columns."""
     curve, columns, found = problem.curve, problem.data.columns, []
     for _, arguments in calls_to(curve.expression, "abs", "min", "max"):
         inner = call("-", *arguments) if len(arguments) > 1 else arguments[0]
-        gap = Curve(inner, curve.free, curve.fixed)
+        gap = FitCurve(inner, curve.free, curve.fixed)
         leverage = np.abs(gap.jacobian(x, columns)) / np.where(norms > 0, norms, np.inf)
         distances = np.nan_to_num(np.abs(gap(x, columns)) / leverage.max(axis=1), nan=np.inf)
         index = int(distances.argmin())
@@ -39,16 +41,16 @@ def nearest_corner(problem: FitProblem, x: Array, norms: Array) -> Corner | None
     return min(found, key=lambda corner: corner.distance, default=None)
 
 
-class Held(NamedTuple):
-    """An objective with one more residual: a stiff spring that keeps the corner on its row."""
+class PinnedCorner(NamedTuple):
+    """A cost with one more residual: a stiff spring that keeps the corner on its row."""
 
-    objective: Objective
+    cost: Cost
     corner: Corner
 
     def residual(self, x: Array) -> Array:
         spring = self.corner.gap(x, self.corner.row)
-        return np.append(self.objective.residual(x), STIFFNESS * self.corner.scale * spring)
+        return np.append(self.cost.residual(x), STIFFNESS * self.corner.scale * spring)
 
     def jacobian(self, x: Array) -> Array:
         spring = self.corner.gap.jacobian(x, self.corner.row)
-        return np.vstack([self.objective.jacobian(x), STIFFNESS * self.corner.scale * spring])
+        return np.vstack([self.cost.jacobian(x), STIFFNESS * self.corner.scale * spring])

@@ -17,7 +17,9 @@ BLOCK_ROWS = 16_384
 Columns = Mapping[str, Array]
 
 
-class Curve:
+class FitCurve:
+    """An expression, called with the free parameters' values and the columns of data."""
+
     def __init__(self, expression: Node, parameters: list[str], fixed: Mapping[str, float]) -> None:
         self.expression = expression
         self.fixed = {name: np.float64(value) for name, value in fixed.items()}
@@ -28,8 +30,8 @@ class Curve:
     def values(self, x: Array) -> dict[str, np.float64]:
         return self.fixed | dict(zip(self.free, x, strict=True))
 
-    def spelt(self, x: Array, style: str = "") -> str:
-        """As --start takes it."""
+    def as_option(self, x: Array, style: str = "") -> str:
+        """The values, written as --start takes them."""
         pairs = zip(self.free, x.tolist(), strict=True)
         return ",".join(f"{name}={value:{style}}".removesuffix(".0") for name, value in pairs)
 
@@ -65,7 +67,7 @@ def _blocks(columns: Columns) -> Iterator[tuple[slice, Columns]]:
 class FitProblem:
     """A curve against observations, within bounds: what the solver is given."""
 
-    curve: Curve
+    curve: FitCurve
     data: Observations
     lower: Array
     upper: Array
@@ -103,7 +105,7 @@ class FitProblem:
         return jacobian
 
     def chi2(self, x: Array) -> float:
-        """Infinite, not NaN, outside the curve's domain."""
+        """The sum of squares, which is infinite, not NaN, outside the curve's domain."""
         residual = self.residual(x)
         return float(np.nan_to_num(residual @ residual, nan=np.inf, posinf=np.inf))
 
@@ -114,11 +116,11 @@ class FitProblem:
         for what, function in (("the model", self.residual), ("a derivative", self.jacobian)):
             if (rows := _unusable(function(x))).any():
                 raise InputError(
-                    f"at the start {self.curve.spelt(x, 'g')}, {what} is undefined or overflows at "
-                    f"{self.data.describe(rows)}; {advice}"
+                    f"at the start {self.curve.as_option(x, 'g')}, {what} is undefined or "
+                    f"overflows at {self.data.describe(rows)}; {advice}"
                 )
 
 
 def _unusable(values: Array) -> Mask:
-    """Squares are summed, so a row can be too large well before it is infinite."""
+    """The rows that are undefined, or so large that a sum of their squares would overflow."""
     return np.asarray(~(np.abs(values) < 1e150).reshape(len(values), -1).all(axis=1))

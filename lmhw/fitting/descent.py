@@ -8,12 +8,12 @@ import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.fitting.curve import FitProblem
-from lmhw.fitting.loss import LOSSES, Objective, Softened, spread
-from lmhw.fitting.minimise import bounded_by_domain, minimise
+from lmhw.fitting.loss import LOSSES, Cost, Softened, spread
 from lmhw.fitting.options import Options
+from lmhw.fitting.review import bounded_by_domain, solve_and_review
 from lmhw.solver import Result, Stop
 from lmhw.solver.box import Box
-from lmhw.solver.catalogue import StrategyLike
+from lmhw.solver.catalogue import StrategyLike, is_default
 from lmhw.solver.model import EPS, Model, Point
 
 MAX_RESCALINGS = 40
@@ -22,8 +22,10 @@ MANY_ROWS = 100_000
 
 @dataclass(frozen=True)
 class Descent:
+    """Where the solver began, what it minimised and where it ended."""
+
     problem: FitProblem
-    objective: Objective
+    cost: Cost
     """What was minimised: the problem itself, or its robust form."""
     start: Array
     result: Result
@@ -36,23 +38,21 @@ class Descent:
     def linear_model(self) -> Model:
         """The plain Jacobian at the end, with the pull that the residuals have under the loss."""
         x, problem = self.result.x, self.problem
-        pull = (
-            self.objective.influence(x) if isinstance(self.objective, Softened) else self.residual
-        )
+        pull = self.cost.influence(x) if isinstance(self.cost, Softened) else self.residual
         point = Point(x, pull, float(pull @ pull))
         return Model(point, problem.jacobian(x), 100 * EPS, Box(problem.lower, problem.upper))
 
     @property
     def variance(self) -> float:
-        """Of one weighted residual, as their scatter shows it."""
-        if isinstance(self.objective, Softened):
-            return self.objective.variance(self.result.x, self.result.dof)
+        """The variance of one weighted residual, as their scatter shows it."""
+        if isinstance(self.cost, Softened):
+            return self.cost.variance(self.result.x, self.result.dof)
         return self.result.chi2 / self.result.dof if self.result.dof else math.nan
 
     def lead_over(self, other: "Descent") -> float:
         """How much lower its χ² is than the other's, in units of its own noise variance."""
         # Under a robust loss each has its own scale, and the tighter one judges both.
-        judge = min(self.objective, other.objective, key=lambda o: getattr(o, "scale", 0.0))
+        judge = min(self.cost, other.cost, key=lambda o: getattr(o, "scale", 0.0))
         ours, theirs = (np.sum(judge.residual(end.result.x) ** 2) for end in (self, other))
         noise = max(ours / max(self.result.dof, 1), self.problem.rounding, np.finfo(float).tiny)
         return float((theirs - ours) / noise)
@@ -70,7 +70,7 @@ def descend(problem: FitProblem, start: Array, options: Options, strategy: Strat
         return loss.tuning * max(spread(problem.residual(x), len(x)), problem.finest_scale)
 
     # The scale comes from the residuals and they from the fit, so alternate until they agree.
-    x, scale = start, scale_at(_rehearsed(problem, start, options, strategy))
+    x, scale = start, scale_at(_end_on_a_sample(problem, start, options, strategy))
     for _ in range(MAX_RESCALINGS):
         settled = run(Softened(problem, loss, scale), x)
         x, previous = settled.result.x, scale
@@ -78,28 +78,24 @@ def descend(problem: FitProblem, start: Array, options: Options, strategy: Strat
             break
     if settled.start is start:
         return settled
-    direct = run(settled.objective, start)  # the same end, with the whole way on record
+    direct = run(settled.cost, start)  # the same end, with the whole way on record
     return direct if direct.result.converged and settled.lead_over(direct) < 1e-6 else settled
 
 
-def _run(
-    problem: FitProblem, objective: Objective, start: Array, strategy: StrategyLike
-) -> Descent:
-    result = minimise(problem, objective, start, strategy)
-    is_stuck = result.reason is Stop.STALL and strategy == "robust"
+def _run(problem: FitProblem, cost: Cost, start: Array, strategy: StrategyLike) -> Descent:
+    result = solve_and_review(problem, cost, start, strategy)
+    is_stuck = result.reason is Stop.STALL and is_default(strategy)
     if is_stuck and (bounded := bounded_by_domain(problem, result.x)):
-        end = minimise(bounded, objective, result.x, strategy)
+        end = solve_and_review(bounded, cost, result.x, strategy)
         if end.converged:
-            return Descent(
-                bounded, objective, start, replace(end, trials=result.trials + end.trials)
-            )
-    return Descent(problem, objective, start, result)
+            return Descent(bounded, cost, start, replace(end, trials=result.trials + end.trials))
+    return Descent(problem, cost, start, result)
 
 
-def _rehearsed(
+def _end_on_a_sample(
     problem: FitProblem, start: Array, options: Options, strategy: StrategyLike
 ) -> Array:
-    """Of many rows, a sample finds nearly the same end, and with it the scale, far sooner."""
+    """The end of a descent on a sample of many rows, which gives nearly the same scale sooner."""
     if len(problem.data) <= MANY_ROWS:
         return start
     rows = np.random.default_rng(options.seed).choice(len(problem.data), MANY_ROWS // 2, False)

@@ -16,17 +16,17 @@ UNLIKELY = 3.3
 STRETCHES = 8
 
 
-def is_beyond_doubt(descent: Descent) -> bool:
+def is_plainly_right(descent: Descent) -> bool:
     """Whether the fit is so plainly right that no other start is worth trying."""
     if descent.result.undetermined or descent.result.dof < 25:
         return False
     if _is_exact(descent):
         return True
     uncertain = _is_uncertain(descent, descent.result.covariance).any()
-    return not uncertain and explained(descent) > 0.9 and patterned_along(descent) is None
+    return not uncertain and r_squared(descent) > 0.9 and patterned_along(descent) is None
 
 
-def explained(descent: Descent) -> float:
+def r_squared(descent: Descent) -> float:
     """R²: the share of the weighted scatter about the mean that the curve accounts for."""
     data = descent.problem.data
     weights = np.ones(len(data)) if data.sigma is None else data.sigma.min() / data.sigma
@@ -41,13 +41,13 @@ def about_parameters(descent: Descent, covariance: Array) -> Iterator[Phrase]:
     idle = undetermined & (descent.linear_model.column_norms == 0)
     if idle.any():
         yield Phrase(
-            "No effect on the curve here, and so no error bar: {names}.", names=_and(free[idle])
+            "No effect on the curve here, and so no error bar: {names}.", names=_joined(free[idle])
         )
-    if (tangled := undetermined & ~idle).any():
+    if (dependent := undetermined & ~idle).any():
         yield Phrase(
             "The data do not determine {names}: other values give the same curve, so there is no "
             "error bar. Fix one with --fix, or simplify the formula.",
-            names=_and(free[tangled]),
+            names=_joined(free[dependent]),
         )
     for index in result.at_bound:
         yield Phrase(
@@ -60,7 +60,7 @@ def about_parameters(descent: Descent, covariance: Array) -> Iterator[Phrase]:
         yield Phrase(
             "Poorly determined: {names}. The error exceeds the value, because other parameters "
             "can make up for it.",
-            names=_and(free[uncertain]),
+            names=_joined(free[uncertain]),
         )
     if len(descent.problem.data) == len(free):
         yield Phrase("There are as many points as parameters, so no errors can be given.")
@@ -87,7 +87,7 @@ def about_residuals(descent: Descent, absolute_sigma: bool) -> Iterator[Phrase]:
     result, data = descent.result, descent.problem.data
     if not result.dof:
         return
-    is_robust = isinstance(descent.objective, Softened)
+    is_robust = isinstance(descent.cost, Softened)
     if is_robust and (outliers := _outliers(descent)).any():
         yield Phrase(
             "Treated as outliers, with little weight: {at} ({count} in all).",
@@ -108,7 +108,7 @@ def about_residuals(descent: Descent, absolute_sigma: bool) -> Iterator[Phrase]:
             "Far from the curve: {at}. If these are outliers, --loss cauchy limits their pull.",
             at=data.where(outliers),
         )
-    share = explained(descent)
+    share = r_squared(descent)
     # Fitted to pure noise, each parameter explains about one point's worth of the scatter.
     if not is_robust and _predictors(descent) and share < min(0.5, 4 * len(result.x) / len(data)):
         yield Phrase(
@@ -132,13 +132,13 @@ def _predictors(descent: Descent) -> dict[str, Array]:
 
 
 def _is_exact(descent: Descent) -> bool:
-    if isinstance(descent.objective, Softened):  # but for the outliers
-        return descent.objective.scale <= 10 * descent.problem.finest_scale
+    if isinstance(descent.cost, Softened):  # but for the outliers
+        return descent.cost.scale <= 10 * descent.problem.finest_scale
     return descent.result.chi2 <= descent.problem.rounding
 
 
 def _is_uncertain(descent: Descent, covariance: Array) -> Mask:
-    """An error above the value is no fault in a parameter that is simply near zero."""
+    """The parameters whose error exceeds their value because of others, not by being near zero."""
     variance, alone = covariance.diagonal(), descent.linear_model.column_norms**-2
     inflation = descent.result.unscaled_covariance.diagonal() / alone
     return np.asarray(
@@ -180,5 +180,5 @@ def _outliers(descent: Descent) -> Mask:
     )
 
 
-def _and(parameters: Array) -> str:
+def _joined(parameters: Array) -> str:
     return ", ".join(parameters.tolist())

@@ -9,11 +9,11 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.fitting import diagnostics
+from lmhw.fitting.best_fit import find_best_fit
 from lmhw.fitting.binding import Binding, bind, column_index
-from lmhw.fitting.curve import Curve, FitProblem
+from lmhw.fitting.curve import FitCurve, FitProblem
 from lmhw.fitting.formula.parser import Formula, parse
 from lmhw.fitting.formula.tree import names
-from lmhw.fitting.minimum import find_minimum
 from lmhw.fitting.observations import observe
 from lmhw.fitting.options import Options
 from lmhw.fitting.result import Fit, Status, Weighting
@@ -44,7 +44,7 @@ def fit(
 def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
     sigma = _sigma(table, options)
     binding = _bind(formula, table, options, sigma if isinstance(sigma, int) else None)
-    curve = Curve(binding.right, binding.parameters, options.fixed)
+    curve = FitCurve(binding.right, binding.parameters, options.fixed)
     if not curve.free:
         raise InputError("every parameter is fixed, so there is nothing to fit")
     data, notes, warnings = observe(table, binding, sigma)
@@ -69,11 +69,11 @@ def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
             )
         )
 
-    descent, doubt, advice = find_minimum(
+    descent, objection, advice = find_best_fit(
         FitProblem(curve, data, *options.limits(curve.free)), options
     )
     result = descent.result
-    converged = result.converged and doubt is None
+    converged = result.converged and objection is None
     weighting: Weighting = "relative" if options.relative_sigma else "absolute"
     trusts_sigma = sigma is not None and weighting == "absolute" and options.loss is None
     variance = 1.0 if trusts_sigma else descent.variance
@@ -96,11 +96,11 @@ def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
         stderr={name: stderr.get(name, math.nan) for name in binding.parameters},
         status={name: status.get(name, "fixed") for name in binding.parameters},
         converged=converged,
-        reason=doubt or _reason(result.reason),
+        reason=objection or _reason(result.reason),
         points=len(data),
         dof=result.dof,
         chi2=result.chi2,
-        r_squared=diagnostics.explained(descent),
+        r_squared=diagnostics.r_squared(descent),
         sigma="none" if sigma is None else weighting,
         loss=options.loss,
         warnings=warnings,

@@ -84,4 +84,4 @@ class Softened:
         return (residual / self.scale) ** 2
 
 
-Objective = FitProblem | Softened
+Cost = FitProblem | Softened

@@ -24,10 +24,12 @@ NO_ERROR = {
 
 @dataclass(frozen=True)
 class Fit:
+    """What `lmhw.fit` returns; docs/fit.md explains the fields."""
+
     formula: str
     values: dict[str, float]
     stderr: dict[str, float]
-    """NaN for a parameter that has none."""
+    """The standard errors, with NaN for a parameter that has none."""
     status: dict[str, Status]
     converged: bool
     reason: Phrase
@@ -43,7 +45,7 @@ class Fit:
     columns: dict[str, str]
     """The column that each name in the formula stands for."""
     covariance: Array = field(repr=False)
-    """Of the parameters that are not fixed, in their order."""
+    """The covariance of the parameters that are not fixed, in their order."""
     variance: float = field(repr=False)
     """The factor from (JᵀJ)⁻¹ to the covariance."""
     binding: Binding = field(repr=False)
@@ -59,8 +61,8 @@ class Fit:
 
     @property
     def loss_scale(self) -> float | None:
-        objective = self.descent.objective
-        return objective.scale if isinstance(objective, Softened) else None
+        cost = self.descent.cost
+        return cost.scale if isinstance(cost, Softened) else None
 
     @property
     @np.errstate(all="ignore")  # where a fit ran away, these overflow

@@ -36,6 +36,11 @@ def describe(name: str) -> Description:
     return DESCRIPTIONS.get(name, Description(summary, "—"))
 
 
+def is_default(strategy: StrategyLike) -> bool:
+    """Whether this is the robust strategy, be it given as a name, a class or an instance."""
+    return isinstance(instantiate(strategy), Robust)
+
+
 def instantiate(strategy: StrategyLike) -> Strategy:
     """A fresh strategy, since one holds the state of a run."""
     if isinstance(strategy, Strategy):

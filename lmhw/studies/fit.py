@@ -131,17 +131,15 @@ def _trials(result: Result) -> dict[str, Any]:
 
 def _comparison(fit: Fit, chosen: str) -> dict[str, Any]:
     """Every strategy from the fit's start. Only one takes bounds, so none is given them."""
-    problem, objective = fit.descent.problem, fit.descent.objective
+    problem, cost = fit.descent.problem, fit.descent.cost
     problem = replace(problem, data=problem.data.take(_sample(fit.points, COMPARED_ROWS)))
-    objective = replace(objective, problem=problem) if isinstance(objective, Softened) else problem
+    cost = replace(cost, problem=problem) if isinstance(cost, Softened) else problem
     settings, start = Settings(max_evaluations=BUDGET), fit.descent.start
     runs = {
-        name: solve(objective.residual, start, objective.jacobian, name, settings=settings)
+        name: solve(cost.residual, start, cost.jacobian, name, settings=settings)
         for name in dict.fromkeys([*STRATEGIES, chosen])
     }
-    least = min(
-        np.sum(objective.residual(fit.descent.result.x) ** 2), *(r.chi2 for r in runs.values())
-    )
+    least = min(np.sum(cost.residual(fit.descent.result.x) ** 2), *(r.chi2 for r in runs.values()))
     goal = least * (1 + 1e-6) + problem.rounding
     return {
         "rows": len(problem.data),

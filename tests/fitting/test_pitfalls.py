@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from lmhw import InputError, fit
+from lmhw import STRATEGIES, InputError, fit
 
 X = np.arange(5.0)
 Y = np.array([1.1, 2.9, 5.2, 6.8, 9.1])
@@ -283,3 +283,18 @@ def test_a_rehearsal_on_a_sample_leaves_a_robust_fit_as_it_was(monkeypatch):
     monkeypatch.setattr("lmhw.fitting.descent.MANY_ROWS", 500)
     rehearsed = fit("a*exp(-k*x)", data, {"a": 1, "k": 2}, loss="cauchy")
     assert rehearsed.values == pytest.approx(whole.values, rel=1e-5)
+
+
+@pytest.mark.parametrize("strategy", [STRATEGIES["robust"], STRATEGIES["robust"]()])
+@pytest.mark.parametrize(
+    ("formula", "y", "start"),
+    [
+        ("a + b*max(x - k, 0)", np.maximum(X - 2, 0) - 0.3 * (X == 2), None),
+        ("a*sqrt(x - b)", 2 * np.sqrt(X) - 0.1 * (X == 0), None),
+        ("a*exp(-x/b)", np.exp(-X) + noise(5, 0.01), {"a": 1, "b": 1e-12}),
+    ],
+)
+def test_the_default_strategy_is_the_same_under_any_spelling(strategy, formula, y, start):
+    by_name = fit(formula, {"x": X, "y": y}, start)
+    assert by_name.converged
+    assert str(fit(formula, {"x": X, "y": y}, start, strategy=strategy)) == str(by_name)

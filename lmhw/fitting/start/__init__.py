@@ -1,5 +1,5 @@
 """Starting values without the user's help: drawn to suit the data's units, then searched."""
 
-from lmhw.fitting.start.search import Search
+from lmhw.fitting.start.search import StartSearch
 
-__all__ = ["Search"]
+__all__ = ["StartSearch"]

@@ -49,8 +49,8 @@ def local_frequencies(x: Array, y: Array, parts: int) -> tuple[Array, Array]:
 
 
 def phase_slopes(x: Array, y: Array) -> tuple[Array, Array]:
-    """The same from the phase of the analytic signal, which follows a faster change but needs a
-    wave that stands clear of the noise.
+    """Places and frequencies from the phase of the analytic signal, which follows a faster change
+    but needs a wave that stands clear of the noise.
     """
     even = np.linspace(x[0], x[-1], len(x))
     one_sided = np.fft.rfft(np.interp(even, x, y - y.mean()), 2 * len(x))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.errors import InputError
-from lmhw.fitting.curve import Curve, FitProblem
+from lmhw.fitting.curve import FitCurve, FitProblem
 from lmhw.fitting.formula.program import Program
 from lmhw.fitting.formula.tree import ZERO, names
 from lmhw.solver import Settings, solve
@@ -14,7 +14,7 @@ from lmhw.solver import Settings, solve
 ROUGH = Settings(tolerance=1e-5, max_evaluations=60)
 
 
-def linear_parameters(curve: Curve, excluded: Collection[str] = ()) -> list[str]:
+def linear_parameters(curve: FitCurve, excluded: Collection[str] = ()) -> list[str]:
     """Parameters in which the curve is linear, all at once."""
     linear: list[str] = []
     for name, slope in curve.slopes.items():
@@ -24,6 +24,8 @@ def linear_parameters(curve: Curve, excluded: Collection[str] = ()) -> list[str]
 
 
 class Projection:
+    """A problem as a function of its nonlinear parameters alone."""
+
     def __init__(self, problem: FitProblem, held: Collection[str]) -> None:
         self._problem, curve = problem, problem.curve
         linear = linear_parameters(curve, held)

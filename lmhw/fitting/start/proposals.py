@@ -16,11 +16,13 @@ from lmhw.fitting.start.periods import likely_frequencies
 from lmhw.fitting.start.scales import Balances
 
 Draws = dict[str, Any]
-"""For each name, one value for every proposal."""
+"""The values drawn for each name, one for every proposal."""
 EXPONENTS = (0.5, 1.0, 1.0, 2.0, 3.0, -1.0)
 
 
 class Proposals:
+    """A source of candidate starts."""
+
     def __init__(self, problem: FitProblem, whole: Observations, rng: np.random.Generator) -> None:
         """`problem` may hold a sample of the rows; frequencies need the `whole` of them."""
         self._problem, self._rng = problem, rng

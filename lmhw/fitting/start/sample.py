@@ -12,8 +12,9 @@ from lmhw.fitting.observations import Observations
 def sample(
     data: Observations, rows: int, rng: np.random.Generator, smooth_along: str | None
 ) -> Observations:
-    """Each row is weighted by how many it stands for. Along a smooth curve, neighbours are
-    averaged, which keeps a signal that is weaker than the noise.
+    """About this many rows, each weighted by how many it stands for.
+
+    Along a smooth curve, neighbours are averaged, which keeps a signal weaker than the noise.
     """
     if len(data) <= rows:
         return data
@@ -37,7 +38,7 @@ def sample(
 
 
 def despiked(data: Observations, along: str | None) -> Observations:
-    """With a running median for the left side, so that no start chases an outlier."""
+    """The data with a running median for the left side, so that no start chases an outlier."""
     if along is None or len(data) < 10:
         return data
     data = _sorted(data, along)
@@ -54,6 +55,7 @@ def _sorted(data: Observations, along: str) -> Observations:
 
 
 def averaged(data: Observations, along: str, groups: int) -> Observations:
+    """The weighted means of so many groups of neighbouring rows."""
     data = _sorted(data, along)
     firsts = np.arange(groups) * len(data) // groups
     weights = (_sigma(data).min() / _sigma(data)) ** 2

@@ -22,8 +22,10 @@ MAX_PATIENCE, MAX_ATTEMPTS = 50, 200
 BRIEF = Settings(tolerance=1e-6, max_evaluations=100)
 
 
-class Search:
-    """Each attempt descends from the best of some proposals: fresh ones, or the best point so far
+class StartSearch:
+    """The search for a start.
+
+    Each attempt descends from the best of some proposals: fresh ones, or the best point so far
     with one term of the formula drawn again, which moves a misplaced peak and keeps the others.
     """
 
@@ -99,7 +101,7 @@ class Search:
     def _sweep_rates(self) -> Iterator[dict[str, float]]:
         """Values for the parameters that set a changing frequency."""
         for part in frequency_problems(self._whole):
-            search = Search(part, self._rng, len(part.data), despike=False)
+            search = StartSearch(part, self._rng, len(part.data), despike=False)
             x, _ = search._lowest(Projection(part, ()), {})
             yield dict(zip(part.curve.free, x.tolist(), strict=True))
 
@@ -127,7 +129,7 @@ class Search:
             return x
 
     def _off_the_edge(self, x: Array) -> Array:
-        """On the very edge of its domain, as sqrt(x − b) is at b = x, a curve has no slope."""
+        """A point just inside the domain: on its edge, as at b = x, sqrt(x − b) has no slope."""
         problem = self._problem
         steps = np.diag(1e-9 * np.where(x == 0, 1.0, x))
         nearby = np.clip([x, *(x - steps), *(x + steps)], problem.lower, problem.upper)
@@ -139,7 +141,7 @@ class Search:
         return bool(inside and problem.chi2(x) <= lowest * (1 + 1e-7) + problem.rounding)
 
     def _rounded(self, x: Array) -> Array:
-        """As few digits as still lead back here: a start to print, and a descent to show."""
+        """The point in as few digits as still lead back to it: a start that is fit to print."""
         problem = self._problem
         lowest = problem.chi2(x)
         for digits in (1, 2, 4, 8):

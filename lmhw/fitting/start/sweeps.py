@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.fitting.curve import Curve, FitProblem
+from lmhw.fitting.curve import FitCurve, FitProblem
 from lmhw.fitting.formula.derivative import derivative
 from lmhw.fitting.formula.tree import Node, calls_to, names
 from lmhw.fitting.observations import Observations
@@ -23,7 +23,7 @@ FEWEST_ROWS, MOST_ROWS = 8, 1 << 16  # in a window, and in all
 
 
 def sweeps(problem: FitProblem) -> list[tuple[str, Node]]:
-    """For each such wave, the column that it runs along, and its frequency."""
+    """The column and the frequency of each wave whose frequency changes along that column."""
     found = []
     for wave in calls_to(problem.curve.expression, "sin", "cos"):
         along = [name for name in names(wave) if name in problem.data.columns]
@@ -39,7 +39,7 @@ def frequency_problems(problem: FitProblem) -> Iterator[FitProblem]:
     for column, rate in sweeps(problem):
         data = averaged(problem.data, column, min(len(problem.data), MOST_ROWS))
         places = [index for index, name in enumerate(curve.free) if name in names(rate)]
-        slope = Curve(rate, [curve.free[index] for index in places], curve.fixed)
+        slope = FitCurve(rate, [curve.free[index] for index in places], curve.fixed)
         for middles, seen in _frequencies_seen(data.columns[column], data.target):
             ridge = Observations({column: middles}, seen, None, np.arange(len(seen)), False)
             ridge = despiked(ridge, column)

@@ -1,4 +1,4 @@
-"""Of the parameter values that give one and the same curve, the ones a person would write."""
+"""The values that a person would write, among those that give one and the same curve."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -7,11 +7,13 @@ from itertools import combinations
 import numpy as np
 
 from lmhw.arrays import Array, Mask
-from lmhw.fitting.curve import Curve
+from lmhw.fitting.curve import FitCurve
 from lmhw.fitting.formula.tree import Name, Node, calls_to, names, substitute, terms
 
 
-def plainest(x: Array, curve: Curve, shaping: list[str], is_same: Callable[[Array], bool]) -> Array:
+def plainest(
+    x: Array, curve: FitCurve, shaping: list[str], is_same: Callable[[Array], bool]
+) -> Array:
     """Positive widths and amplitudes, phases within ±π, and like terms in ascending order."""
     phases = np.isin(curve.free, _phases(curve.expression))
     while plainer := [other for other in _with_fewer_minuses(x, phases) if is_same(other)]:
@@ -38,7 +40,7 @@ def _with_fewer_minuses(x: Array, phases: Mask) -> Iterator[Array]:
             yield np.where(phase, np.pi - x, flipped)
 
 
-def _ordered(x: Array, curve: Curve, shaping: list[str]) -> Array:
+def _ordered(x: Array, curve: FitCurve, shaping: list[str]) -> Array:
     """Terms that differ only in their parameters' names, sorted by those that give the shape."""
     alike = defaultdict(list)
     every = terms(curve.expression)

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.fitting.corner import Held, nearest_corner
+from lmhw.fitting.corner import PinnedCorner, nearest_corner
 from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.formula.tree import calls_to, names
-from lmhw.fitting.loss import Objective
+from lmhw.fitting.loss import Cost
 from lmhw.fitting.observations import offset
 from lmhw.solver import Result, Settings, Stop, solve
-from lmhw.solver.catalogue import StrategyLike
+from lmhw.solver.catalogue import StrategyLike, is_default
 from lmhw.solver.convergence import nearby_point
 from lmhw.solver.model import EPS
 
@@ -22,53 +22,54 @@ WORK = 200_000_000
 RUNAWAY = 1e150
 
 
-def minimise(
-    problem: FitProblem, objective: Objective, start: Array, strategy: StrategyLike
+def solve_and_review(
+    problem: FitProblem, cost: Cost, start: Array, strategy: StrategyLike
 ) -> Result:
-    result = _solve(problem, objective, start, strategy)
+    result = _solve(problem, cost, start, strategy)
     if result.converged and np.abs(result.x).max() > RUNAWAY:
         return replace(result, reason=Stop.PLATEAU)
-    if result.reason is Stop.STALL and strategy == "robust":
-        return _at_corner(problem, objective, result)
+    if result.reason is Stop.STALL and is_default(strategy):
+        return _at_corner(problem, cost, result, strategy)
     if result.chi2 <= problem.rounding:
         return replace(result, undetermined=_undetermined_in_exact_fit(problem, result))
-    if result.converged and result.undetermined and _is_blind(problem, result):
+    if result.converged and result.undetermined and _may_hide_a_lower_chi2(problem, result):
         return replace(result, reason=Stop.PLATEAU)
     return result
 
 
 def _solve(
-    problem: FitProblem, objective: Objective | Held, start: Array, strategy: StrategyLike
+    problem: FitProblem, cost: Cost | PinnedCorner, start: Array, strategy: StrategyLike
 ) -> Result:
     settings = Settings(max_evaluations=min(10_000, max(100, WORK // len(problem.data))))
-    residual, jacobian = objective.residual, objective.jacobian
+    residual, jacobian = cost.residual, cost.jacobian
     return solve(residual, start, jacobian, strategy, bounds=problem.bounds, settings=settings)
 
 
-def _at_corner(problem: FitProblem, objective: Objective, stall: Result) -> Result:
-    """The corner of max(a·x − b, 0) can come to rest on a data point, where χ² has no gradient.
+def _at_corner(problem: FitProblem, cost: Cost, stall: Result, strategy: StrategyLike) -> Result:
+    """The minimum that a stall at a corner really is, or else the stall.
 
+    The corner of max(a·x − b, 0) can come to rest on a data point, where χ² has no gradient.
     That is a minimum if it is one with the corner held there, and χ² rises to either side.
     """
-    norms = np.linalg.norm(objective.jacobian(stall.x), axis=0)
+    norms = np.linalg.norm(cost.jacobian(stall.x), axis=0)
     corner = nearest_corner(problem, stall.x, norms)
     if corner is None or not corner.distance < 1e-4 * math.sqrt(stall.chi2):
         return stall
-    held = _solve(problem, Held(objective, corner), stall.x, "robust")
-    chi2 = _squares(objective, held.x)
+    pinned = _solve(problem, PinnedCorner(cost, corner), stall.x, strategy)
+    chi2 = _squares(cost, pinned.x)
     gap = 1e-5 * math.sqrt(chi2) / norms[corner.mover] * np.eye(len(norms))[corner.mover]
-    rises = all(_squares(objective, held.x + step) >= chi2 for step in (gap, -gap))
-    is_minimum = held.converged and rises and held.at_bound == stall.at_bound
-    return replace(stall, x=held.x, chi2=chi2, reason=held.reason) if is_minimum else stall
+    rises = all(_squares(cost, pinned.x + step) >= chi2 for step in (gap, -gap))
+    is_minimum = pinned.converged and rises and pinned.at_bound == stall.at_bound
+    return replace(stall, x=pinned.x, chi2=chi2, reason=pinned.reason) if is_minimum else stall
 
 
-def _squares(objective: Objective, x: Array) -> float:
-    return float(np.sum(objective.residual(x) ** 2))
+def _squares(cost: Cost, x: Array) -> float:
+    return float(np.sum(cost.residual(x) ** 2))
 
 
 def bounded_by_domain(problem: FitProblem, x: Array) -> FitProblem | None:
-    """If one parameter alone has come to the edge of the domain, as b can in sqrt(x − b), the
-    problem with that edge as its bound.
+    """The problem with the edge of its domain as a bound, if one parameter alone has come to
+    that edge, as b can in sqrt(x − b).
     """
     sizes = np.diag(np.where(np.abs(x) < 1e-12, 1.0, np.abs(x)))
     moves = [*sizes, *-sizes]
@@ -80,7 +81,7 @@ def bounded_by_domain(problem: FitProblem, x: Array) -> FitProblem | None:
 
 
 def _undetermined_in_exact_fit(problem: FitProblem, result: Result) -> tuple[int, ...]:
-    """With those that may grow at will, as the rate of a term whose amplitude is zero may."""
+    """The undetermined parameters, and any that may grow at will, as a zero term's rate may."""
     x, found = result.x, set(result.undetermined)
     for index, axis in enumerate(np.eye(len(x), dtype=bool)):
         if problem.chi2(np.where(axis, 2 * x + np.copysign(1, x), x)) <= problem.rounding:
@@ -88,7 +89,7 @@ def _undetermined_in_exact_fit(problem: FitProblem, result: Result) -> tuple[int
     return tuple(sorted(found))
 
 
-def _is_blind(problem: FitProblem, result: Result) -> bool:
+def _may_hide_a_lower_chi2(problem: FitProblem, result: Result) -> bool:
     """Whether the Jacobian's missing rank may hide a lower χ², as mere redundancy does not.
 
     It may at a step, which has no slope by its position, and where an offset such as a timestamp's

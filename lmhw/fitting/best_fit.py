@@ -6,14 +6,15 @@ import numpy as np
 
 from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.descent import Descent, descend
-from lmhw.fitting.diagnostics import is_beyond_doubt, misses_a_stretch, patterned_along
+from lmhw.fitting.diagnostics import is_plainly_right, misses_a_stretch, patterned_along
 from lmhw.fitting.options import Options
-from lmhw.fitting.start import Search
+from lmhw.fitting.start import StartSearch
 from lmhw.fitting.start.projection import linear_parameters
 from lmhw.fitting.start.sweeps import sweeps
 from lmhw.phrase import Phrase
+from lmhw.solver.catalogue import is_default
 
-# Rows in the sample of the first search, and of the one that checks a doubtful fit.
+# The rows in the sample of the first search, and of the one that checks a doubtful fit.
 QUICK_ROWS, THOROUGH_ROWS = 500, 3000
 PERSISTENCE = 50  # attempts at least, while the residuals show a pattern
 # Leads in χ², in units of the noise variance: past rounding, and past chance.
@@ -21,25 +22,27 @@ SLIGHT_LEAD, CLEAR_LEAD = 1e-3, 4.0
 
 
 class Outcome(NamedTuple):
+    """The descent to report, and what must be said about how it was chosen."""
+
     descent: Descent
-    doubt: Phrase | None = None
+    objection: Phrase | None = None
     """Why a minimum that the solver reached is not to be taken for the fit."""
     warnings: tuple[Phrase, ...] = ()
 
 
-def find_minimum(problem: FitProblem, options: Options) -> Outcome:
+def find_best_fit(problem: FitProblem, options: Options) -> Outcome:
     outcome = _lowest(problem, options)
-    if outcome.doubt is None and _has_lost_the_wave(outcome.descent, options):
-        doubt = Phrase(
+    if outcome.objection is None and _misses_part_of_a_chirp(outcome.descent, options):
+        objection = Phrase(
             "this is most likely a local minimum, as the curve misses part of the wave; "
             "start nearer to its frequencies"
         )
-        return outcome._replace(doubt=doubt)
+        return outcome._replace(objection=objection)
     return outcome
 
 
-def _has_lost_the_wave(descent: Descent, options: Options) -> bool:
-    """A chirp has too many minima to try, and a wrong one follows the data for only a stretch."""
+def _misses_part_of_a_chirp(descent: Descent, options: Options) -> bool:
+    """Whether the curve follows a chirp for only a stretch, as at most of its many minima."""
     if not descent.result.converged or options.loss is not None:
         return False
     columns = {column for column, _ in sweeps(descent.problem)}
@@ -51,8 +54,8 @@ def _has_lost_the_wave(descent: Descent, options: Options) -> bool:
 def _lowest(problem: FitProblem, options: Options) -> Outcome:
     free, rng = problem.curve.free, np.random.default_rng(options.seed)
 
-    def search(rows: int) -> Search:
-        return Search(problem, rng, rows, despike=options.loss is not None)
+    def search(rows: int) -> StartSearch:
+        return StartSearch(problem, rng, rows, despike=options.loss is not None)
 
     if len(options.start) == len(free):
         start = np.array([options.start[name] for name in free])
@@ -68,7 +71,7 @@ def _lowest(problem: FitProblem, options: Options) -> Outcome:
 
     is_convex = linear_parameters(problem.curve) == free and options.loss != "cauchy"
     if first.result.converged and (
-        is_convex or (is_beyond_doubt(first) and not options.multistart)
+        is_convex or (is_plainly_right(first) and not options.multistart)
     ):
         return Outcome(first)
     options.progress("trying other starts")
@@ -78,7 +81,8 @@ def _lowest(problem: FitProblem, options: Options) -> Outcome:
     is_costly = len(problem.data) > 10 * THOROUGH_ROWS and first.result.converged
     if (is_costly and thorough.ranks_alike(first.result.x, other)) or not problem.is_usable(other):
         return Outcome(first)
-    return _better(first, descend(problem, other, options, "robust"), options)
+    strategy = options.strategy if is_default(options.strategy) else "robust"
+    return _better(first, descend(problem, other, options, strategy), options)
 
 
 def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
@@ -89,11 +93,11 @@ def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
         return Outcome(first)
 
     if options.multistart or not options.start:
-        if options.strategy != "robust":
+        if not is_default(options.strategy):
             rival = descend(rival.problem, rival.start, options, options.strategy)
         return Outcome(rival)
-    start = rival.problem.curve.spelt(rival.start)
-    if rescues and options.strategy == "robust":
+    start = rival.problem.curve.as_option(rival.start)
+    if rescues and is_default(options.strategy):
         warning = Phrase(
             "The given start led to no minimum, so the fit began again from {start}.", start=start
         )
@@ -104,6 +108,6 @@ def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
         chi2=rival.result.chi2,
         start=start,
     )
-    doubt = Phrase("this is only a local minimum; another start reaches a clearly lower χ²")
+    objection = Phrase("this is only a local minimum; another start reaches a clearly lower χ²")
     is_local = first.result.converged and lead > CLEAR_LEAD
-    return Outcome(first, doubt if is_local else None, (warning,))
+    return Outcome(first, objection if is_local else None, (warning,))
