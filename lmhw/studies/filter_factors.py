@@ -1,6 +1,6 @@
 """Equation 9 in the sample's fit: how much of each Gauss–Newton component μ lets through."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -13,7 +13,27 @@ from lmhw.solver import Trial
 AGREEMENT = 1e-9  # far above rounding noise, which is not reported
 
 
-def study() -> dict[str, Any]:
+class FactorsAgainstMu(TypedDict):
+    mu: list[float]
+    factors: list[list[float]]
+    """One curve for each eigenvalue."""
+
+
+class FilterFactors(TypedDict):
+    start_eigenvalues: list[float]
+    start_mus: list[float]
+    factors: list[list[float]]
+    """The three factors at each accepted step."""
+    largest_first_factor: float
+    smallest_last_factor: float
+    trials: int
+    agreement: float
+    equation9_gives_every_step: bool
+    false_ending_length_ratio: float
+    plot: FactorsAgainstMu
+
+
+def study() -> FilterFactors:
     sample = Sample()
     trials = sample.run().trials
     accepted = [trial for trial in trials if trial.accepted]
@@ -26,13 +46,15 @@ def study() -> dict[str, Any]:
         "start_eigenvalues": plain(eigenvalues, 3),
         "start_mus": [trial.mu for trial in trials if trial.iteration == first.iteration],
         "factors": plain(factors, 3),
+        "largest_first_factor": plain(factors[0].max(), 3),
+        "smallest_last_factor": plain(factors[-1].min(), 3),
         "trials": len(trials),
         "agreement": AGREEMENT,
         "equation9_gives_every_step": all(_follows_equation9(sample, trial) for trial in trials),
         "false_ending_length_ratio": plain(
             np.linalg.norm(false_step) / np.linalg.norm(first.step), 2
         ),
-        "plot": plain({"mu": mus, "factors": _factors(eigenvalues[:, None], mus)}, 3),
+        "plot": {"mu": plain(mus, 3), "factors": plain(_factors(eigenvalues[:, None], mus), 3)},
     }
 
 
