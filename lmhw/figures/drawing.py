@@ -1,6 +1,7 @@
 """A finished figure, as the templates see it, and the words in it."""
 
 import re
+from string import ascii_lowercase
 from typing import NamedTuple
 
 # Private-use characters, which no label contains, set off the two languages.
@@ -16,11 +17,18 @@ def in_language(text: str, lang: str) -> str:
     return _BOTH_LANGUAGES.sub(r"\1" if lang == "en" else r"\2", text)
 
 
+def letter(index: int) -> str:
+    """The letter of a figure's panel."""
+    return ascii_lowercase[index % len(ascii_lowercase)]
+
+
 class Drawing(NamedTuple):
     panels: dict[str, str]
     """SVG text in both languages, by its path in the report's folder."""
     source: str
     """The dotted name of the function that drew it."""
+    titles: tuple[str, ...] = ()
+    """Each panel's English title, without its letter."""
 
     def files(self, lang: str) -> dict[str, str]:
         """The panels of one edition. A panel without words is shared with the English one."""

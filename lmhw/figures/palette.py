@@ -11,7 +11,7 @@ GREY = "#777777"
 FAINT = "#dddddd"
 PAPER = "#ffffff"
 
-SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY, BLUE, INK)
+SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
 
 # In a page each colour becomes a CSS variable, so that figures follow the theme.
 CSS_NAMES = {

@@ -1,35 +1,67 @@
-"""Question 1.3: μ and χ² under each strategy."""
+"""Question 1.3: χ² and μ on the exponential, with a panel for each strategy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 from matplotlib.axes import Axes
 
-from lmhw.figures.drawing import Drawing
-from lmhw.figures.style import THIRD, in_decades, panel, series, series_key
-from lmhw.figures.svg import Results, draw
-
-_TITLES = {
-    "exp-100": "exp, N = 100",
-    "quadratic-100": "ax²+bx+c, N = 100",
-    "quadratic-700": "ax²+bx+c, N = 700",
-}
+from lmhw.figures.drawing import Drawing, t
+from lmhw.figures.palette import BLUE, FAINT, GREY, RED
+from lmhw.figures.style import DAMPING, ITERATION, THIRD, in_decades, stacked, temporarily
+from lmhw.figures.svg import draw
+from lmhw.studies.runs import Summary
+from lmhw.studies.strategies import Fits, Strategies
 
 
-def histories(runs: Mapping[str, Results]) -> list[Axes]:
-    panels = []
-    for label, key in (("μ", "mu_by_row"), ("χ²", "chi2_by_row")):
-        for fit, title in _TITLES.items():
-            axes = panel("k", label, log="y", whole="x", size=THIRD)
-            for index, fits in enumerate(runs.values()):
-                axes.plot(in_decades(fits[fit][key]), lw=0.9, ms=2.8, **series(index))
-            axes.set_title(title)
-            panels.append(axes)
-    return [*panels, series_key(runs)]
-
-
-def strategy_histories(results: Results) -> list[Axes]:
+def strategy_histories(results: Strategies) -> Iterator[Axes]:
     return histories(results["runs"])
 
 
-def drawings(results: Results) -> dict[str, Drawing]:
+def histories(fits: Mapping[str, Fits]) -> Iterator[Axes]:
+    """All panels have the same scales, and show the first strategy faintly, for comparison."""
+    runs = {name: each["exp-100"] for name, each in fits.items()}
+    first, last_iteration = next(iter(runs.values())), max(r["rows"] for r in runs.values()) - 1
+    chi2_limits = _limits([chi2 for run in runs.values() for chi2 in run["chi2_by_row"]])
+    mu_limits = _limits([mu for run in runs.values() for mu in run["mu_by_row"]])
+    chi2, mu = stacked(ITERATION, t("error χ²", "误差 χ²"), DAMPING, (THIRD[0], 2.3))
+    for axes, reference, limits in (
+        (chi2, first["chi2_by_row"], chi2_limits),
+        (mu, first["mu_by_row"], mu_limits),
+    ):
+        axes.set(xlim=(-0.5, last_iteration + 0.5), ylim=limits)
+        axes.plot(in_decades(reference), color=FAINT, lw=2.5)
+    for name, run in runs.items():
+        with temporarily(chi2, mu):
+            for axes, values in ((chi2, run["chi2_by_row"]), (mu, run["mu_by_row"])):
+                axes.plot(in_decades(values), "o-", color=BLUE, lw=1.1, ms=2.8)
+            _mark_zeros(mu, run["mu_by_row"])
+            _state_outcome(chi2, run)
+            chi2.set_title(name)
+            yield chi2
+
+
+def _limits(values: list[float]) -> tuple[float, float]:
+    low, high = np.nanmin(in_decades(values)), np.nanmax(in_decades(values))
+    margin = max(high / low, 10) ** 0.1
+    return low / margin, high * margin
+
+
+def _mark_zeros(axes: Axes, mus: list[float]) -> None:
+    """A logarithmic axis has no zero, so these sit on its edge."""
+    if zeros := [k for k, mu in enumerate(mus) if mu == 0]:
+        edge = axes.get_xaxis_transform()
+        axes.plot(zeros, [0.05] * len(zeros), "v", color=BLUE, ms=2.8, transform=edge)
+        axes.text(zeros[0], 0.13, "μ = 0", color=BLUE, size=8, transform=edge)
+
+
+def _state_outcome(axes: Axes, run: Summary) -> None:
+    count = run["evaluations"]
+    if run["converged"]:
+        outcome, colour = t(f"{count} evaluations", f"求值 {count} 次"), GREY
+    else:
+        outcome, colour = t("stops short", "未到达极小值"), RED
+    axes.text(1, 0.75, outcome, color=colour, size=8, ha="right", transform=axes.transAxes)
+
+
+def drawings(results: Strategies) -> dict[str, Drawing]:
     return draw([strategy_histories], results)

@@ -1,21 +1,23 @@
 """Panels in one style, with fixed margins: a layout engine would triple the cost."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
-from matplotlib.typing import RcKeyType
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from lmhw.figures.drawing import t
 from lmhw.figures.palette import FAINT, INK, PAPER, SERIES
 
 HALF = (3.4, 2.4)
 THIRD = (2.25, 1.9)
+_BELOW, _ABOVE = 0.42, 0.24  # inches for the label and the title
 
 # The axes that many figures share.
 ITERATION = t("iteration k", "迭代序号 k")
@@ -23,7 +25,7 @@ TRIAL = t("trial t", "试探序号 t")
 DAMPING = t("damping μ", "阻尼因子 μ")
 CHI2 = t("sum of squares χ²", "残差平方和 χ²")
 
-STYLE: dict[RcKeyType, Any] = {
+STYLE: dict[Any, Any] = {
     "axes.edgecolor": INK,
     "axes.facecolor": "none",
     "axes.formatter.limits": (-3, 5),
@@ -60,24 +62,82 @@ STYLE: dict[RcKeyType, Any] = {
 }
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MARKERS = "os^vD<>Xo"
+_MARKERS = "os^vD<>X"
+_DASHES = ("-", "--", ":", "-.")
 
 
 def panel(
     x: str, y: str, *, log: str = "", whole: str = "", size: tuple[float, float] = HALF
 ) -> Axes:
     """One set of axes. `log` and `whole` name the axes ("x", "y") in decades or in integers."""
-    width, height = size
-    left, bottom, right, top = (0.6 if width > THIRD[0] else 0.5), 0.42, 0.12, 0.24
-    axes = Figure(figsize=size).add_axes(
-        (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
-    )
+    return _axes(Figure(figsize=size), x, y, log, whole, _BELOW, size[1] - _ABOVE)
+
+
+def stacked(x: str, upper_y: str, lower_y: str, size: tuple[float, float]) -> tuple[Axes, Axes]:
+    """One panel of two logarithmic axes over the same whole numbers. The upper stands for both."""
+    figure, top = Figure(figsize=size), size[1] - _ABOVE - 0.08
+    split = _BELOW + 0.6 * (top - _BELOW)
+    upper = _axes(figure, "", upper_y, "y", "x", split + 0.12, top)
+    upper.xaxis.set_major_formatter(NullFormatter())
+    lower = _axes(figure, x, lower_y, "y", "x", _BELOW, split)
+    for axes in (upper, lower):
+        axes.yaxis.set_major_locator(_Decades(numticks=4))
+    return upper, lower
+
+
+def _axes(figure: Figure, x: str, y: str, log: str, whole: str, bottom: float, top: float) -> Axes:
+    """`bottom` and `top` are in inches from the foot of the figure."""
+    width, height = figure.get_size_inches()
+    left, right = (0.6 if width > THIRD[0] else 0.52), width - 0.12
+    box = (left / width, bottom / height, (right - left) / width, (top - bottom) / height)
+    axes = _QuickAxes(figure, box)
+    figure.add_axes(axes)
     axes.set(xlabel=x, ylabel=y, **{f"{name}scale": "log" for name in log})
-    axes.xaxis.set_label_coords(0.5, -0.25 / (height - bottom - top))
-    axes.yaxis.set_label_coords(-(left - 0.17) / (width - left - right), 0.5)
+    axes.xaxis.set_label_coords(0.5, -0.25 / (top - bottom))
+    axes.yaxis.set_label_coords(-(left - 0.15) / (right - left), 0.5)
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         _set_ticks(axis, log=name in log, whole=name in whole)
     return axes
+
+
+@contextmanager
+def temporarily(*axes: Axes) -> Iterator[None]:
+    """What is plotted inside is removed afterwards, so that the axes can serve the next panel."""
+    before = {artist for each in axes for artist in each.get_children()}
+    yield
+    for artist in {artist for each in axes for artist in each.get_children()} - before:
+        artist.remove()
+
+
+class _QuickAxes(Axes):
+    """Axes that stamp one tick at each place, since making every tick takes a third of the time."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        plain = [axis for axis in (self.xaxis, self.yaxis) if self.axison and _is_plain(axis)]
+        for axis in plain:
+            _stamp_ticks(axis, renderer)
+            axis.set_visible(False)
+        super().draw(renderer)
+        for axis in plain:
+            axis.set_visible(True)
+
+
+def _is_plain(axis: Axis) -> bool:
+    """Whether the axis has neither minor ticks nor a common factor, such as 1e6, to show."""
+    formatter = axis.get_major_formatter()
+    formatter.set_locs(list(axis.get_majorticklocs()))
+    return axis.get_visible() and not formatter.get_offset() and not len(axis.minor.locator())
+
+
+def _stamp_ticks(axis: Axis, renderer: RendererBase) -> None:
+    places, tick = axis.get_majorticklocs(), axis.majorTicks[0]
+    low, high = sorted(axis.get_view_interval())
+    for place, text in zip(places, axis.get_major_formatter().format_ticks(places), strict=True):
+        if low <= place <= high or math.isclose(place, low) or math.isclose(place, high):
+            tick.update_position(place)
+            tick.label1.set_text(text)
+            tick.draw(renderer)
+    axis.label.draw(renderer)
 
 
 class _Decades(LogLocator):
@@ -111,17 +171,23 @@ def in_decades(values: Iterable[float | None]) -> list[float]:
 
 
 def series(index: int) -> dict[str, Any]:
-    """The look of one line among many: a colour, and a marker and dash for print without colour."""
+    """The look of one line among many. Each time the colours run out, the dash changes."""
+    rounds, colour = divmod(index, len(SERIES))
     return {
-        "color": SERIES[index % len(SERIES)],
+        "color": SERIES[colour],
         "marker": _MARKERS[index % len(_MARKERS)],
-        "linestyle": "--" if index == 7 or index >= len(SERIES) else "-",
+        "linestyle": _DASHES[rounds % len(_DASHES)],
     }
 
 
 def series_key(names: Iterable[str]) -> Axes:
     """A panel that holds only the legend of `series(0)`, `series(1)`, …"""
-    lines = [Line2D([], [], label=name, **series(index)) for index, name in enumerate(names)]
+    return key({name: series(index) for index, name in enumerate(names)})
+
+
+def key(looks: Mapping[str, Mapping[str, Any]]) -> Axes:
+    """A panel that holds only a legend."""
+    lines = [Line2D([], [], label=name, **look) for name, look in looks.items()]
     axes = Figure(figsize=(4.4, 0.1 + 0.17 * -(-len(lines) // 3))).add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     axes.legend(handles=lines, loc="center", ncols=3)

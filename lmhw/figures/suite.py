@@ -1,34 +1,42 @@
 """Performance profiles: the share of problems solved within a multiple of the best cost."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
-from lmhw.figures.drawing import Drawing
-from lmhw.figures.style import THIRD, panel, series, series_key
-from lmhw.figures.svg import Results, draw
+from lmhw.figures.drawing import Drawing, t
+from lmhw.figures.palette import INK
+from lmhw.figures.style import THIRD, key, panel, series, temporarily
+from lmhw.figures.svg import draw
+from lmhw.studies.suite import Suite
 
-_TITLES = {"exp": "exp", "quadratic": "ax²+bx+c", "standard": "MGH"}
+_TITLES = {
+    "exp": t("exponential", "指数曲线"),
+    "quadratic": t("quadratic", "二次曲线"),
+    "standard": t("MGH problems", "MGH 问题"),
+}
 _TICKS = (1, 2, 4, 8, 16)
 
 
-def profiles(results: Results) -> list[Axes]:
-    panels = []
+def profiles(results: Suite) -> Iterator[Axes]:
+    looks = {name: series(index) for index, name in enumerate(results["scores"])}
+    looks["robust"] |= {"color": INK, "linestyle": "-"}  # our default stands out
+    x, y = t("evaluations / fewest", "求值次数 / 最少次数"), t("runs solved (%)", "成功率（%）")
+    axes = panel(x, y, log="x", size=THIRD)
+    axes.set(xlim=(1, _TICKS[-1]), ylim=(0, 103))
+    axes.set_xticks(_TICKS)
     for family, title in _TITLES.items():
-        axes = panel("E / min E", "", log="x", size=THIRD)
-        for index, ratios in enumerate(results["plot"][family].values()):
-            steps = sorted({1, _TICKS[-1], *(r for r in ratios if r and r < _TICKS[-1])})
-            shares = (np.array(ratios, float)[:, None] <= steps).mean(axis=0)
-            axes.step(
-                steps, shares, where="post", lw=1, markevery=[0], clip_on=False, **series(index)
-            )
-        axes.set(xlim=(1, _TICKS[-1]), ylim=(0, 1.03))
-        axes.set_xticks(_TICKS, map(str, _TICKS))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.set_title(title)
-        panels.append(axes)
-    return [*panels, series_key(results["scores"])]
+        with temporarily(axes):
+            for name, ratios in results["plot"][family].items():
+                steps = sorted({1, _TICKS[-1], *(r for r in ratios if r and r < _TICKS[-1])})
+                solved = 100 * (np.array(ratios, float)[:, None] <= steps).mean(axis=0)
+                look = {"lw": 1, "markevery": [0], "clip_on": False} | looks[name]
+                axes.step(steps, solved, where="post", **look)
+            axes.set_title(title)
+            yield axes
+    yield key(looks)
 
 
-def drawings(results: Results) -> dict[str, Drawing]:
+def drawings(results: Suite) -> dict[str, Drawing]:
     return draw([profiles], results)

@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from string import ascii_lowercase
 from typing import Any, TypeVar
 from unicodedata import east_asian_width
 
@@ -13,12 +12,13 @@ from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from lmhw.figures.drawing import Drawing, in_language
+from lmhw.figures.drawing import Drawing, in_language, letter
 from lmhw.figures.style import STYLE
 
 Results = Mapping[str, Any]
 Data = TypeVar("Data")
-Painter = Callable[[Data], Sequence[Axes]]
+Painter = Callable[[Data], Iterable[Axes]]
+"""Gives a figure's panels. To save making each, it may yield the same axes again with new data."""
 
 _FONTS = "'Helvetica Neue', Arial, 'DejaVu Sans', sans-serif"
 _POINTS_PER_INCH = 72
@@ -34,18 +34,17 @@ def drawing(name: str, painter: Painter[Data], results: Data) -> Drawing:
     with matplotlib.rc_context():
         matplotlib.rcdefaults()  # whatever the user's matplotlibrc says
         matplotlib.rcParams.update(STYLE)
-        panels, files = painter(results), {}
-        lettered = sum(axes.axison for axes in panels) > 1
+        panels, files, titles = painter(results), {}, []
+        is_single = isinstance(panels, Sequence) and len(panels) == 1
         for index, axes in enumerate(panels):
-            if lettered and axes.axison:
-                axes.set_title(f"({letter(index)})  {axes.get_title('left')}".strip())
-            stem = name.replace("_", "-") + (f"-{index + 1}" if len(panels) > 1 else "")
+            title = axes.get_title("left")
+            titles.append(in_language(title, "en"))
+            if axes.axison and not is_single:
+                axes.set_title(f"({letter(index)})  {title}".strip())
+            stem = name.replace("_", "-") + ("" if is_single else f"-{index + 1}")
             files[f"figures/{stem}.svg"] = _svg(axes, stem)
-    return Drawing(files, f"{painter.__module__}.{painter.__name__}")
-
-
-def letter(index: int) -> str:
-    return ascii_lowercase[index % len(ascii_lowercase)]
+            axes.set_title(title)
+    return Drawing(files, f"{painter.__module__}.{painter.__name__}", tuple(titles))
 
 
 class _Renderer(RendererSVG):

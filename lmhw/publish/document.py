@@ -6,13 +6,16 @@ As in LaTeX, a template is rendered twice: the first pass learns the labels for 
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from lmhw.errors import BuildError
-from lmhw.figures.drawing import Drawing
+from lmhw.figures.drawing import Drawing, letter
 from lmhw.publish.languages import choose
+from lmhw.publish.listing import listing_with_helpers
 from lmhw.publish.resources import TEMPLATES
+
+CODE_PAGE = "code.md"
 
 
 class Heading(NamedTuple):
@@ -25,18 +28,21 @@ class Document:
     def __init__(self, lang: str, drawings: Mapping[str, Drawing], draft: Self | None) -> None:
         self.lang = lang
         self.panels: dict[str, str] = {}
-        """The SVG files that the document shows."""
+        """The files beside the document: the SVG that it shows, and the code that it links to."""
         self._drawings, self._draft = drawings, draft
         self._labels: dict[str, str] = {}
         self._headings: list[Heading] = []
         self._cited: list[str] = []
+        self._linked_code: set[str] = set()
+        self._has_code_page = False
         self._counts: Counter[str] = Counter()
         self._chapter = ""
 
     def functions(self) -> dict[str, Callable[..., str]]:
         offered = (self.t, self.section, self.subsection, self.contents, self.equation)
         more = (self.figure, self.table, self.ref, self.cite, self.sources)
-        return {function.__name__: function for function in (*offered, *more)}
+        pointers = (self.panel_letter, self.code_link, self.code_page)
+        return {function.__name__: function for function in (*offered, *more, *pointers)}
 
     def t(self, english: str, chinese: str = "") -> str:
         return choose(self.lang, english, chinese)
@@ -66,9 +72,7 @@ class Document:
         return _wrap(anchor, f"```math\n{latex.strip()}\n\\qquad\\text{{{number}}}\n```")
 
     def figure(self, name: str, alt: str, caller: Callable[[], str]) -> str:
-        if name not in self._drawings:
-            raise BuildError(f"no figure is named {name!r}")
-        drawing = self._drawings[name]
+        drawing = self._drawing(name)
         panels = drawing.files(self.lang)
         self.panels |= panels
         label = f"{self.t('Figure', '图')}\N{NO-BREAK SPACE}{self._count('figure')}"
@@ -76,7 +80,7 @@ class Document:
             f"![{alt if index == 0 else f'{alt} ({index + 1}/{len(panels)})'}]({path})"
             for index, path in enumerate(panels)
         ]
-        caption = f"**{label}.** {caller().strip()} <sub>`{drawing.source}`</sub>"
+        caption = f"**{label}.** {caller().strip()} <sub>{self.code_link(drawing.source)}</sub>"
         return _wrap(
             f'<figure class="plot">{self._label(f"fig:{name}", label)}',
             "\n".join(images),
@@ -85,12 +89,23 @@ class Document:
             "</figcaption></figure>",
         )
 
-    def table(self, name: str, caller: Callable[[], str]) -> str:
-        """The body's first paragraph is the caption, and the rest is a Markdown table."""
+    def panel_letter(self, figure: str, title: str) -> str:
+        """The letter, such as "(h)", of the panel with this English title."""
+        titles = self._drawing(figure).titles
+        if title not in titles:
+            raise BuildError(f"the figure {figure!r} has no panel titled {title!r}")
+        return f"({letter(titles.index(title))})"
+
+    def table(self, name: str, caller: Callable[[], str], also: Sequence[str] = ()) -> str:
+        """The body's first paragraph is the caption, and the rest is a Markdown table.
+
+        A reference may also use any name in `also`.
+        """
         caption, _, rows = caller().strip().partition("\n\n")
         label = f"{self.t('Table', '表')}\N{NO-BREAK SPACE}{self._count('table')}"
+        anchors = "".join(self._label(f"tab:{each}", label) for each in (name, *also))
         return _wrap(
-            f'<figure class="table"><figcaption>{self._label(f"tab:{name}", label)}',
+            f'<figure class="table"><figcaption>{anchors}',
             f"**{label}.** {caption}",
             "</figcaption>",
             rows.strip(),
@@ -117,6 +132,29 @@ class Document:
             raise BuildError(f"dead reference to the source {unknown[0]!r}")
         entries = (f'{n}. <a id="source-{k}"></a>{known[k]}' for n, k in enumerate(cited, 1))
         return _wrap("\n".join(entries))
+
+    def code_link(self, dotted_name: str) -> str:
+        """The name of a module or function, linked to its code if the document has a `code_page`."""
+        self._linked_code.add(dotted_name)
+        if not (self._draft and self._draft._has_code_page):
+            return f"`{dotted_name}`"
+        return f"[`{dotted_name}`]({CODE_PAGE}#{_anchor(dotted_name)})"
+
+    def code_page(self) -> str:
+        """A link to a page of all the linked code. As a copy, it moves with the report's folder."""
+        self._has_code_page = True
+        if self._draft:
+            entries = (
+                f'## <a id="{_anchor(name)}"></a>`{name}`\n\n{listing_with_helpers(name)}'
+                for name in sorted(self._draft._linked_code)
+            )
+            self.panels[CODE_PAGE] = "\n\n".join(("# Code · 代码", *entries)) + "\n"
+        return f"[`{CODE_PAGE}`]({CODE_PAGE})"
+
+    def _drawing(self, name: str) -> Drawing:
+        if name not in self._drawings:
+            raise BuildError(f"no figure is named {name!r}")
+        return self._drawings[name]
 
     def _heading(self, level: int, name: str, number: str, title: str) -> str:
         anchor = self._label(f"sec:{name}", f"§{number}" if number else title)

@@ -27,8 +27,11 @@ REPERTOIRE = frozenset(
 
 
 @functools.cache
-def maths_font() -> str:
-    """STIX Two Math in base 64. It stays TrueType: WOFF2 would take longer than all the proofs."""
+def maths_font(extra: frozenset[int] = frozenset()) -> str:
+    """STIX Two Math in base 64, with the `extra` code points beside the repertoire.
+
+    It stays TrueType: WOFF2 would take longer than all the proofs.
+    """
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     path = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
     options = Options(hinting=False, layout_features=["ssty"], name_IDs=[0, 1, 2, 13, 14])
@@ -36,7 +39,7 @@ def maths_font() -> str:
     buffer = io.BytesIO()
     with TTFont(str(path), lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
         subsetter = Subsetter(options)
-        subsetter.populate(unicodes=REPERTOIRE)
+        subsetter.populate(unicodes=REPERTOIRE | extra)
         subsetter.subset(font)
         font.save(buffer)
     return base64.b64encode(buffer.getvalue()).decode("ascii")

@@ -19,6 +19,13 @@ from lmhw.publish.translation import translate
 
 def claim(holds: object, statement: str) -> str:
     """Stands beside prose that states an outcome, and fails the build if it stops being true."""
+    # Python counts as true whatever has neither of these: a generator, say, or a method.
+    if not (hasattr(type(holds), "__bool__") or hasattr(type(holds), "__len__")):
+        raise BuildError(
+            f"a {type(holds).__name__} is never false, so it cannot check: {statement}"
+        )
+    if not isinstance(statement, str):
+        raise BuildError(f"claim takes the condition first and the statement second: {holds}")
     if not holds:
         raise BuildError(f"this is no longer true: {statement}")
     return ""
