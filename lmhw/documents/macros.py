@@ -1,5 +1,6 @@
 r"""The commands that a user defines with \newcommand, \def or \DeclareMathOperator."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -45,8 +46,8 @@ class Macro(NamedTuple):
 class Macros:
     """The definitions met so far in one document."""
 
-    def __init__(self) -> None:
-        self._known: dict[str, Macro] = {}
+    def __init__(self, definitions: str = "") -> None:
+        self._known = dict(_defined_in(definitions)) if definitions else {}
         self._uses = self._characters = 0
 
     def expand(self, latex: str, depth: int = 0) -> str:
@@ -98,3 +99,10 @@ class Macros:
         meaning = self.expand("".join(spaced), depth + 1)
         follows_command = re.search(r"\\[A-Za-z]+$", latex[: command.start()][-30:])
         return " " * bool(follows_command) + meaning, end
+
+
+@functools.cache
+def _defined_in(definitions: str) -> dict[str, Macro]:
+    macros = Macros()
+    macros.expand(definitions)
+    return macros._known

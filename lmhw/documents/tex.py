@@ -115,7 +115,9 @@ class _Translator:
             return self._environment(text.rstrip("*"), name == "begin", latex, after)
         if name == "includegraphics":
             return f'<img src="{html.escape(text.strip())}">', after
-        if name in ("ref", "eqref", "cite", "url", "href"):
+        if name == "eqref":
+            return rf"\(\eqref{{{text}}}\)", after
+        if name in ("ref", "cite", "url", "href"):
             return "".join(f"&#{ord(letter)};" for letter in f"[{text}]"), after
         if name in (*_HEADINGS, *_STYLES, "title", "author", "date"):
             words = self.markdown(text, depth + 1)

@@ -39,3 +39,15 @@ def for_github(markdown: str) -> str:
         return f"{lead}$`{' '.join(latex.split())}`${' ' if after.isalnum() else ''}"
 
     return _PIECES.sub(rewrite, markdown).strip() + "\n"
+
+
+def with_dollars(markdown: str) -> str:
+    """What `for_github` returns, with the plain $ and $$ that Typora and pandoc read."""
+
+    def rewrite(piece: re.Match[str]) -> str:
+        if piece["language"] == "math":
+            lines = piece[0].split("\n")[1:-1]
+            return "\n".join(["$$", *filter(str.strip, lines), "$$"])
+        return f"${piece['quoted']}$" if piece["quoted"] else piece[0]
+
+    return _PIECES.sub(rewrite, markdown)

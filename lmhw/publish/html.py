@@ -14,32 +14,40 @@ from lmhw.errors import BuildError
 from lmhw.figures.palette import CSS_NAMES
 from lmhw.publish.maths import maths_plugin
 
+_COLOURED = {"python": "python", "py": "python", "cpp": "cpp", "c++": "cpp", "c": "cpp"}
+_LONGEST_COLOURED = 20_000
+
 
 def to_html(markdown: str, panels: Mapping[str, str]) -> str:
     def image(_renderer: object, tokens: Sequence[Token], index: int, *_: object) -> str:
         path = str(tokens[index].attrs["src"])
         if path not in panels:
             raise BuildError(f"the image {path} is not a figure of this report")
-        return _inline_svg(panels[path], "".join(t.content for t in tokens[index].children or ()))
+        return inline_svg(panels[path], "".join(t.content for t in tokens[index].children or ()))
 
-    parser = MarkdownIt("commonmark", {"highlight": _highlight}).enable("table").use(maths_plugin)
+    parser = MarkdownIt("commonmark", {"highlight": highlighted}).enable("table").use(maths_plugin)
     parser.add_render_rule("image", image)
     body: str = parser.render(markdown)
-    # Whatever can be wider than a phone scrolls by itself, and so needs the keyboard's focus.
-    body = body.replace("<table>", '<div class="scroll" tabindex="0"><table>')
-    body = body.replace("</table>", "</table></div>").replace("<pre>", '<pre tabindex="0">')
     body = re.sub(r"<p>(<a id=\"[^\"]+\"></a>)</p>", r"\1", body)
     _check_links(body)
-    return body
+    return scrolling(body)
 
 
-def _highlight(code: str, language: str, _attributes: str) -> str:
-    if language not in ("python", "cpp"):
+def scrolling(body: str) -> str:
+    """Whatever can be wider than a phone scrolls by itself, and so needs the keyboard's focus."""
+    body = body.replace("<table", '<div class="scroll" tabindex="0"><table')
+    return body.replace("</table>", "</table></div>").replace("<pre>", '<pre tabindex="0">')
+
+
+def highlighted(code: str, language: str, _attributes: str = "") -> str:
+    """HTML of the code in colours, or "" for a language that we do not colour."""
+    if language not in _COLOURED or len(code) > _LONGEST_COLOURED:
         return ""
-    return str(highlight(code, get_lexer_by_name(language), HtmlFormatter(nowrap=True)))
+    lexer = get_lexer_by_name(_COLOURED[language], stripnl=False)
+    return str(highlight(code, lexer, HtmlFormatter(nowrap=True)))
 
 
-def _inline_svg(svg: str, alt: str) -> str:
+def inline_svg(svg: str, alt: str) -> str:
     def themed(tag: re.Match[str]) -> str:
         return re.sub(
             r"(?<=: )#[0-9a-f]{6}",

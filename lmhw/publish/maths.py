@@ -12,7 +12,14 @@ from lmhw.errors import BuildError
 
 _INLINE = re.compile(r"\$`([^`]+)`\$([,.;:，。、；：）]*)")
 _NUMBERED = re.compile(r"(.*)\n\\qquad\\text\{(\([\w.]+\))\}", re.DOTALL)
-_CONVERTER = LatexToMathML(fancy_error=False)
+_CONVERTER = LatexToMathML(fancy_error=False, allow_unreliable_rendering=True)
+# Browsers misplace a combining mark that has no letter of its own, so these replace them.
+_ACCENTS = {
+    '<mo stretchy="false">\u20d7</mo>': '<mo stretchy="false" class="vec">→</mo>',
+    '<mo stretchy="true">\u0332</mo>': '<mspace class="rule"></mspace>',
+    '<mo stretchy="true">~</mo>': '<mo stretchy="false">˜</mo>',
+    '<mo stretchy="true">\u0302</mo>': '<mo stretchy="false">ˆ</mo>',
+}
 
 
 def maths_plugin(parser: MarkdownIt) -> None:
@@ -20,12 +27,28 @@ def maths_plugin(parser: MarkdownIt) -> None:
     parser.core.ruler.after("block", "display_maths", _display)
 
 
+def to_mathml(latex: str, *, display: bool) -> str:
+    """Raises `LatexError`."""
+    mathml = _CONVERTER.convert_with_local_state(latex, displaystyle=display)
+    for combining, spacing in _ACCENTS.items():
+        mathml = mathml.replace(combining, spacing)
+    return re.sub(r"<(m[io])(?=[^>]*>′<)", r'<\1 class="prime"', mathml)
+
+
+def equation(latex: str, mathml: str, number: str = "") -> str:
+    """A displayed formula, which scrolls by itself where it is too wide. `number` is HTML."""
+    beside = f'<span class="number">{number}</span>' if number else ""
+    return (
+        f'<div class="equation" data-latex="{html.escape(latex)}">'
+        f'<div class="scroll" tabindex="0">{mathml}</div>{beside}</div>\n'
+    )
+
+
 def _mathml(latex: str, *, display: bool) -> str:
     try:
-        mathml = _CONVERTER.convert_with_local_state(latex, displaystyle=display)
+        return to_mathml(latex, display=display)
     except LatexError as error:
         raise BuildError(f"bad LaTeX ({error}): {latex}") from None
-    return re.sub(r"<(m[io])(?=[^>]*>′<)", r'<\1 class="prime"', mathml)
 
 
 def _inline(state: StateInline, silent: bool) -> bool:
@@ -48,10 +71,6 @@ def _display(state: StateCore) -> None:
         if token.type == "fence" and token.info == "math":
             latex, number = token.content.strip(), ""
             if numbered := _NUMBERED.fullmatch(latex):
-                latex, number = numbered[1], f'<span class="number">{numbered[2]}</span>'
+                latex, number = numbered[1], numbered[2]
             token.type = "html_block"
-            token.content = (
-                f'<div class="equation" data-latex="{html.escape(latex)}">'
-                f'<div class="scroll" tabindex="0">{_mathml(latex, display=True)}</div>'
-                f"{number}</div>\n"
-            )
+            token.content = equation(latex, _mathml(latex, display=True), number)

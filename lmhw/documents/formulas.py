@@ -1,0 +1,202 @@
+"""A user's formula as rows of LaTeX that every typesetter takes: ours, KaTeX, MathJax, pandoc."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lmhw.documents import limits
+from lmhw.documents.macros import Macros, argument, without_comments
+from lmhw.errors import InputError
+
+# MathJax's other commands, and those of popular packages, in terms that every typesetter has.
+_SYNONYMS = r"""
+\def\bm{\boldsymbol} \def\pmb{\boldsymbol} \def\bold{\mathbf} \def\mathnormal{\mathit}
+\def\mathbbm{\mathbb} \def\mathds{\mathbb} \def\mbox{\text} \def\hbox{\text} \def\part{\partial}
+\def\cr{\\} \def\newline{\\} \def\dotsb{\cdots} \def\dotsc{\ldots} \def\dotsm{\cdots}
+\def\dotsi{\cdots} \def\dotso{\ldots} \def\O{\emptyset} \def\hfill{\quad} \def\hfil{\quad}
+\def\smash#1{{#1}} \def\ensuremath#1{{#1}} \def\displaylines#1{#1} \def\boldmath{}
+\def\vspace#1{} \def\require#1{} \def\href#1#2{{#2}} \def\style#1#2{{#2}} \def\class#1#2{{#2}}
+\def\colorbox#1#2{\fbox{#2}} \newcommand\bbox[2][]{\boxed{#2}} \def\intertext#1{\text{#1}\\}
+\def\substack#1{\begin{subarray}{c}#1\end{subarray}} \def\matrix#1{\begin{matrix}#1\end{matrix}}
+\def\pmatrix#1{\begin{pmatrix}#1\end{pmatrix}} \def\eqalign#1{\begin{aligned}#1\end{aligned}}
+\def\norm#1{\left\|#1\right\|} \def\abs#1{\left|#1\right|}
+\def\pdv#1#2{\frac{\partial #1}{\partial #2}}
+\def\tiny{} \def\scriptsize{} \def\footnotesize{} \def\small{} \def\normalsize{} \def\large{}
+\def\Large{} \def\LARGE{} \def\huge{} \def\Huge{}
+"""
+_RESPELLINGS = {
+    r"(\\(?:left|right|[bB]igg?[lr]?))\s*<": r"\1\\langle ",
+    r"(\\(?:left|right|[bB]igg?[lr]?))\s*>": r"\1\\rangle ",
+    r"(\\[hv]space)\*": r"\1",
+    r"(\\(?:text)?color)\{#([0-9A-Fa-f]{6})\}": r"\1[HTML]{\2}",
+    r"(\\(?:text)?color)\{#(\w)(\w)(\w)\}": r"\1[HTML]{\2\2\3\3\4\4}",
+    r"(\\(?:begin|end))\s*\{smallmatrix\}": r"\1{matrix}",
+    r"(\\begin\{alignat(?:\*)?\}|\\begin\{alignedat\})\s*\{\d+\}": r"\1",
+    r"\\begin\{array\}\s*(?:\{\}|(?![\s{\[]))": r"\\begin{array}{c}",
+    r"(?<=\\begin\{array\})\{\*\{\d+\}\{?([lcr])\}?\}": r"{\1\1\1\1\1\1\1\1\1\1}",  # MathType's
+    r"@\{\}": "",
+    r"\\\\\*?\[-?[\d.]+ *[a-z]{2}\]": r"\\\\",
+    r"[\u200b\ufeff]": "",
+    r"\xa0": " ",
+}
+# These lay out whole equations. Inside something else, each is as good as `aligned`.
+_LAYOUTS = r"(?:equation|displaymath|f?l?align(?:ed)?(?:at)?|split|eqnarray|gather(?:ed)?|multline)"
+_LAYOUT = re.compile(rf"\\(begin|end)\s*\{{({_LAYOUTS}\*?)\}}(?:\[[tbc]\])?")
+_STRUCTURE = re.compile(
+    r"(?P<open>\\begin\s*\{[^{}]*\}|\\left(?![a-zA-Z])|\{)"
+    r"|(?P<close>\\end\s*\{[^{}]*\}|\\right(?![a-zA-Z])|\})"
+    r"|(?P<row>\\\\)|(?P<column>&)|(?P<relation>=|\\approx\b)|\\.",
+    re.DOTALL,
+)
+_NUMBERING = re.compile(r"\\(tag\*?|label|nonumber|notag)(?![a-zA-Z])")
+_STARTS_WITH_RELATION = re.compile(r"[&\s]*(?:=|\\(?:approx|simeq|equiv)\b)")
+
+
+class Row(NamedTuple):
+    latex: str
+    """On one line, with & where it is aligned."""
+    last_line: int
+    """Counted from 0, in the formula as typed."""
+    tag: str = ""
+    label: str = ""
+    counted: bool = False
+    """Whether LaTeX would give it the next number."""
+
+    @property
+    def continues(self) -> bool:
+        return bool(_STARTS_WITH_RELATION.match(self.latex))
+
+
+def rows(typed: str, *, at_typed_lines: bool = False) -> list[Row]:
+    """The rows that \\\\ makes; `at_typed_lines`, also a typed line that starts with = or ≈."""
+    if len(typed) > limits.FORMULA_CHARACTERS:
+        raise InputError(f"it is longer than {limits.FORMULA_CHARACTERS:,} characters")
+    found = _rows(_respelled(typed), 0, at_typed_lines)
+    return [row for row in found if row.latex.strip("& ") or row.tag]
+
+
+def joined(formula: list[Row]) -> str:
+    """The rows as one formula again. Several tags stay in their rows; a lone one is left out."""
+    if len(formula) == 1:
+        return without_columns(formula[0].latex)
+    lines, tags = [row.latex for row in formula], sum(bool(row.tag) for row in formula)
+    columns = [len(split(line, "column")) for line in lines]
+    if tags > 1:
+        width = max(columns) + max(columns) % 2  # a tag takes a right-aligned column of its own
+        lines = [
+            rf"{row.latex} {'&' * (width - used + 1)} \quad\text{{{row.tag}}}"
+            for row, used in zip(formula, columns, strict=True)
+        ]
+    name = "aligned" if max(columns) > 1 or tags > 1 else "gathered"
+    # After a line break, a bracket would be read as the space to leave.
+    body = " \\\\\n".join("{}" * line.startswith("[") + line for line in lines)
+    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}" if lines else ""
+
+
+def without_columns(latex: str) -> str:
+    return " ".join(split(latex, "column")).strip()
+
+
+def split(latex: str, kind: str) -> list[str]:
+    """The pieces between the outermost marks of a kind: "row", "column" or "relation"."""
+    pieces, start = [], 0
+    for mark, enclosing in _marks(latex):
+        if mark.lastgroup == kind and not enclosing:
+            pieces.append(latex[start : mark.start()])
+            start = mark.start() if kind == "relation" else mark.end()
+    return [*pieces, latex[start:]]
+
+
+def _marks(latex: str) -> Iterator[tuple[re.Match[str], str]]:
+    """Each mark of structure, with the opening of what directly encloses it."""
+    opened = [""]
+    for mark in _STRUCTURE.finditer(latex):
+        if mark["close"] and len(opened) > 1:
+            opened.pop()
+        yield mark, opened[-1]
+        if mark["open"]:
+            opened.append(mark[0])
+        if len(opened) > limits.NESTING:
+            raise InputError(f"it is nested more than {limits.NESTING} deep")
+
+
+def _respelled(typed: str) -> str:
+    latex = without_comments(typed)
+    for pattern, meaning in _RESPELLINGS.items():
+        latex = re.sub(pattern, meaning, latex)
+    latex = Macros(_SYNONYMS).expand(latex)
+    # Our typesetter has no maths inside text, so the text closes around it.
+    return re.sub(
+        r"\\text\{((?:[^{}$]*\$[^$]*\$)+[^{}$]*)\}",
+        lambda text: r"\text{" + re.sub(r"\$([^$]*)\$", r"}\1\\text{", text[1]) + "}",
+        latex,
+    )
+
+
+def _rows(latex: str, line: int, at_typed_lines: bool, counted: bool = False) -> Iterator[Row]:
+    for piece in _row_texts(latex, at_typed_lines):
+        if wrapped := _unwrapped(piece):
+            name, before, inside, after = wrapped
+            inner = list(_rows(inside, line + before.count("\n"), at_typed_lines, _counts(name)))
+            outer = _row(before + after, 0, counted or _counts(name))
+            last = max((i for i, row in enumerate(inner) if row.latex), default=0)
+            counts = inner[last].counted if _counts(name) else outer.counted
+            if name.startswith(("equation", "multline")):  # one number, however many rows
+                counts, inner = outer.counted, [row._replace(counted=False) for row in inner]
+            inner[last] = inner[last]._replace(
+                latex=f"{inner[last].latex} {outer.latex}".strip(),
+                tag=inner[last].tag or outer.tag,
+                label=inner[last].label or outer.label,
+                counted=counts,
+            )
+            yield from inner
+        else:
+            yield _row(piece, line + piece.rstrip().count("\n"), counted)
+        line += piece.count("\n")
+
+
+def _counts(environment: str) -> bool:
+    return environment in ("equation", "align", "alignat", "gather", "multline", "eqnarray")
+
+
+def _row_texts(latex: str, at_typed_lines: bool) -> Iterator[str]:
+    for row in split(latex, "row"):
+        text = ""
+        for piece in split(row, "relation") if at_typed_lines else [row]:
+            # A left side alone on its line stays with the first right side.
+            if re.search(r"\n[\s&]*$", text) and len(split(text, "relation")) > 1:
+                yield text
+                text = ""
+            text += piece
+        yield text
+
+
+def _unwrapped(latex: str) -> tuple[str, str, str, str] | None:
+    """For a row that is one layout environment: its name, and the text before, in and after it."""
+    ends = [mark for mark, enclosing in _marks(latex) if not enclosing and _LAYOUT.match(mark[0])]
+    if len(ends) != 2 or not (opening := _LAYOUT.match(latex, ends[0].start())):
+        return None
+    before, after = latex[: opening.start()], latex[ends[1].end() :]
+    if _row(before, 0, False).latex or _row(after, 0, False).latex.strip(",.，。"):
+        return None
+    return opening[2], before, latex[opening.end() : ends[1].start()], after
+
+
+def _row(latex: str, last_line: int, counted: bool) -> Row:
+    tag = label = ""
+    while command := _NUMBERING.search(latex):
+        name, end = command[1], command.end()
+        if name in ("nonumber", "notag"):
+            counted = False
+        else:
+            value, end = argument(latex, end)
+            value = value.replace("$", "")
+            tag = {"tag": f"({value})", "tag*": value}.get(name, tag)
+            label = value if name == "label" else label
+        latex = latex[: command.start()] + latex[end:]
+    # MathJax ignores a line break inside braces or \left … \right, where others refuse it.
+    for mark, enclosing in list(_marks(latex)):
+        if mark["row"] and not enclosing.startswith(r"\begin"):
+            latex = f"{latex[: mark.start()]}  {latex[mark.end() :]}"
+    latex = " ".join(_LAYOUT.sub(r"\\\1{aligned}", latex).split())
+    return Row(re.sub(r"(?<!\\)\\$", "", latex), last_line, tag, label, counted)
