@@ -85,10 +85,15 @@ def position(key: str) -> tuple[str, int, int]:
 
 
 def verify(form: Form, algebra: ExactAlgebra) -> list[str]:
-    """Prove that each block, the zero ones too, is the model's derivative. Returns their names."""
+    """Prove that each block, the zero ones too, is the model's derivative. Returns their names.
+
+    The closed form of J_r is proved with them.
+    """
     if not algebra.vanishes(J_r - J_R_CLOSED_FORM):
         raise BuildError("the closed form of J_r is not the right Jacobian")
     keys = [key for matrix in COLUMNS for row in layout(matrix) for key in row]
+    if strays := form.keys() - keys:
+        raise BuildError(f"there is no block {min(strays)}")
     for key in keys:
         verify_block(key, form.get(key), algebra)
     return keys

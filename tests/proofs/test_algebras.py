@@ -5,13 +5,14 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from proofs.in_numbers import lm_point, value
 from scipy.spatial.transform import Rotation
 
 from lmhw.proofs import eigenbasis, question3
 from lmhw.proofs import midpoint as model
 from lmhw.proofs.algebras.base import Undecided
 from lmhw.proofs.algebras.rotation_ring import COS, RING, SIN, normal_form, taylor_series
-from lmhw.proofs.eigenbasis import J, Lambda, V, f, gradient, lambda_j, mu, v_j
+from lmhw.proofs.eigenbasis import J, Lambda, V, f, lambda_j, mu
 from lmhw.proofs.expression import (
     HALF,
     IDENTITY,
@@ -53,11 +54,11 @@ def random_point(seed):
     return np.array([*fixed, *random.normal(size=RING.ngens - len(fixed))])
 
 
-def at(point, value):
+def at(point, polys):
     def evaluate(poly):
         return sum(float(c) * np.prod(point ** np.array(m, float)) for m, c in poly.items())
 
-    return np.vectorize(evaluate, otypes=[float])(value)
+    return np.vectorize(evaluate, otypes=[float])(polys)
 
 
 @given(seeds)
@@ -147,42 +148,13 @@ def test_words_refuse_what_they_cannot_settle(expr):
         eigenbasis.in_words().vanishes(expr)
 
 
-def in_numpy(expr, values):
-    """A second reading of a matrix formula, which shares nothing with the algebras."""
-    if expr in values:
-        return np.atleast_2d(values[expr])
-    if expr.op == "sum_over_j":
-        pairs = zip(values[V].T, np.diag(values[Lambda]), strict=True)
-        cases = ({**values, v_j: v[:, None], lambda_j: x} for v, x in pairs)
-        return sum(in_numpy(expr.args[0], case) for case in cases)
-    args = [in_numpy(arg, values) for arg in expr.args]
-    if expr.op == "product":
-        result = args[0]
-        for arg in args[1:]:
-            result = result * arg if 1 in (result.size, arg.size) else result @ arg
-        return result
-    return {
-        "number": lambda: np.array([[float(expr.constant)]]),
-        "name": lambda: args[0],
-        "sum": lambda: sum(args),
-        "negative": lambda: -args[0],
-        "quotient": lambda: args[0] / args[1],
-        "transpose": lambda: args[0].T,
-        "inverse": lambda: np.linalg.inv(args[0]),
-    }[expr.op]()
-
-
 _, EQUATION9 = question3.derivations()
 
 
-@given(seeds, st.integers(2, 9), st.floats(1e-3, 1e3))
-def test_every_line_of_equation_9_solves_the_damped_system(seed, n, damping):
-    random = np.random.default_rng(seed)
-    jacobian, residual = random.normal(size=(7, n)), random.normal(size=(7, 1))
-    eigenvalues, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-    values = {J: jacobian, f: residual, mu: damping, IDENTITY: np.eye(n)}
-    values |= {V: vectors, Lambda: np.diag(eigenvalues)}
-    expected = np.linalg.solve(jacobian.T @ jacobian + damping * np.eye(n), -jacobian.T @ residual)
-    assert in_numpy(gradient, values).shape == (1, n)
+@given(seeds, st.integers(2, 9))
+def test_every_line_of_equation_9_solves_the_damped_system(seed, n):
+    point = lm_point(np.random.default_rng(seed), n)
+    damped = point[J].T @ point[J] + point[mu] * np.eye(n)
+    expected = np.linalg.solve(damped, -point[J].T @ point[f])
     for step in EQUATION9.steps:
-        np.testing.assert_allclose(in_numpy(step.expr, values), expected, atol=1e-8)
+        np.testing.assert_allclose(value(step.expr, point), expected, atol=1e-8)

@@ -32,6 +32,17 @@ def test_a_block_that_should_be_zero_is_checked(ring):
         blocks.verify({**EXACT, "f21": IDENTITY}, ring)
 
 
+def test_a_block_outside_the_matrices_is_refused(ring):
+    with pytest.raises(BuildError, match="no block f16"):
+        blocks.verify({**EXACT, "f16": IDENTITY}, ring)
+
+
+def test_the_printed_right_jacobian_is_checked(ring, monkeypatch):
+    monkeypatch.setattr(blocks, "J_R_CLOSED_FORM", blocks.J_R_CLOSED_FORM.T)  # the left Jacobian
+    with pytest.raises(BuildError, match="closed form"):
+        blocks.verify(EXACT, ring)
+
+
 def test_the_orders_of_error_of_the_course_form(ring):
     orders = {key: slips.error_order(COURSE[key], EXACT[key], ring) for key in EXACT}
     assert {key: order for key, order in orders.items() if order is not None} == {
@@ -51,6 +62,7 @@ def test_the_orders_of_error_of_the_course_form(ring):
         (SLIPS["early_rotation"], Verdict("approximate", 1)),
         (SLIPS["plus_sign"], Verdict("wrong")),
         (SLIPS["extra_dt"], Verdict("wrong")),
+        *(({key: block}, Verdict("wrong")) for key, block in slips.LIO_MAPPING.items()),
         (SLIPS["noise_subtracted"], Verdict("convention")),
         ({**SLIPS["noise_subtracted"], "g22": COURSE["g22"]}, Verdict("wrong")),
     ],

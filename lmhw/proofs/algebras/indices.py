@@ -59,9 +59,12 @@ class Indices(Combinations[Pattern]):
 
     def inverse(self, matrix: Terms[Pattern]) -> Terms[Pattern]:
         match matrix:
-            case [(c, pattern)] if pattern in (self.unit, DIAGONAL):
-                return [(1 / c, pattern)]
-        raise Undecided("only a diagonal matrix, or a scalar without a sum, is inverted here")
+            case [(c, self.unit)]:
+                return [(1 / c, self.unit)]
+            # Λ − λⱼI is singular, though its general entry is not zero.
+            case [(c, pattern)] if pattern == DIAGONAL and not c.has(eigenvalue(FREE_J)):
+                return [(1 / c, DIAGONAL)]
+        raise Undecided("only a function of Λ, or a scalar without a sum, is inverted here")
 
     def sum_over_j(self, term: Expr) -> Terms[Pattern]:
         """j becomes one more summed index."""
