@@ -7,13 +7,13 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from lmhw.figures.drawing import t
 from lmhw.figures.palette import FAINT, INK, PAPER, SERIES
+from lmhw.figures.ticks import TICK_FONT_SIZE, TICK_LENGTH, TICK_WIDTH, QuickAxes
 
 HALF = (3.4, 2.4)
 THIRD = (2.25, 1.9)
@@ -52,13 +52,13 @@ STYLE: dict[Any, Any] = {
     "text.color": INK,
     "text.parse_math": False,  # a user's header stays text
     "xtick.color": INK,
-    "xtick.labelsize": 8,
-    "xtick.major.size": 2.5,
-    "xtick.major.width": 0.6,
+    "xtick.labelsize": TICK_FONT_SIZE,
+    "xtick.major.size": TICK_LENGTH,
+    "xtick.major.width": TICK_WIDTH,
     "ytick.color": INK,
-    "ytick.labelsize": 8,
-    "ytick.major.size": 2.5,
-    "ytick.major.width": 0.6,
+    "ytick.labelsize": TICK_FONT_SIZE,
+    "ytick.major.size": TICK_LENGTH,
+    "ytick.major.width": TICK_WIDTH,
 }
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -90,7 +90,7 @@ def _axes(figure: Figure, x: str, y: str, log: str, whole: str, bottom: float, t
     width, height = figure.get_size_inches()
     left, right = (0.6 if width > THIRD[0] else 0.52), width - 0.12
     box = (left / width, bottom / height, (right - left) / width, (top - bottom) / height)
-    axes = _QuickAxes(figure, box)
+    axes = QuickAxes(figure, box)
     figure.add_axes(axes)
     axes.set(xlabel=x, ylabel=y, **{f"{name}scale": "log" for name in log})
     axes.xaxis.set_label_coords(0.5, -0.25 / (top - bottom))
@@ -107,37 +107,6 @@ def temporarily(*axes: Axes) -> Iterator[None]:
     yield
     for artist in {artist for each in axes for artist in each.get_children()} - before:
         artist.remove()
-
-
-class _QuickAxes(Axes):
-    """Axes that stamp one tick at each place, since making every tick takes a third of the time."""
-
-    def draw(self, renderer: RendererBase) -> None:
-        plain = [axis for axis in (self.xaxis, self.yaxis) if self.axison and _is_plain(axis)]
-        for axis in plain:
-            _stamp_ticks(axis, renderer)
-            axis.set_visible(False)
-        super().draw(renderer)
-        for axis in plain:
-            axis.set_visible(True)
-
-
-def _is_plain(axis: Axis) -> bool:
-    """Whether the axis has neither minor ticks nor a common factor, such as 1e6, to show."""
-    formatter = axis.get_major_formatter()
-    formatter.set_locs(list(axis.get_majorticklocs()))
-    return axis.get_visible() and not formatter.get_offset() and not len(axis.minor.locator())
-
-
-def _stamp_ticks(axis: Axis, renderer: RendererBase) -> None:
-    places, tick = axis.get_majorticklocs(), axis.majorTicks[0]
-    low, high = sorted(axis.get_view_interval())
-    for place, text in zip(places, axis.get_major_formatter().format_ticks(places), strict=True):
-        if low <= place <= high or math.isclose(place, low) or math.isclose(place, high):
-            tick.update_position(place)
-            tick.label1.set_text(text)
-            tick.draw(renderer)
-    axis.label.draw(renderer)
 
 
 class _Decades(LogLocator):

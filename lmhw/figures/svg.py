@@ -22,6 +22,10 @@ Painter = Callable[[Data], Iterable[Axes]]
 
 _FONTS = "'Helvetica Neue', Arial, 'DejaVu Sans', sans-serif"
 _POINTS_PER_INCH = 72
+_DIGITS = re.compile(r"-?\d+\.\d{3,}")
+_ID = re.compile(r' id="([^"]*)"')
+_REFERENCE = re.compile(r'(href="#|url\(#)(\w+)')
+_NOISE = re.compile(r'; font-family: [^;"]*| transform="rotate\(-?0 [^"]*"')
 
 
 def draw(painters: Iterable[Painter[Data]], results: Data) -> dict[str, Drawing]:
@@ -73,16 +77,14 @@ def _svg(axes: Axes, name: str) -> str:
     svg = buffer.getvalue()
     svg = svg[svg.index("<svg") :]
     # Ids must be unique in a page of many figures; most are never used.
-    used = dict.fromkeys(re.findall(r'(?:href="|url\()#(\w+)', svg))
+    used = dict.fromkeys(target for _, target in _REFERENCE.findall(svg))
     ids = {old: f"{name}-{index}" for index, old in enumerate(used)}
 
     def tidy(match: re.Match[str]) -> str:
-        tag = re.sub(r"\s+", " ", match[0])
-        tag = re.sub(r"-?\d+\.\d{3,}", lambda number: f"{round(float(number[0]), 2) + 0.0:g}", tag)
-        tag = re.sub(r' id="([^"]*)"', lambda m: f' id="{ids[m[1]]}"' if m[1] in ids else "", tag)
-        tag = re.sub(r'(href="#|url\(#)(\w+)', lambda m: m[1] + ids[m[2]], tag)
-        return re.sub(r'; font-family: [^;"]*', "", tag)
+        tag = _DIGITS.sub(lambda number: f"{round(float(number[0]), 2) + 0.0:g}", match[0])
+        tag = _ID.sub(lambda m: f' id="{ids[m[1]]}"' if m[1] in ids else "", " ".join(tag.split()))
+        return _NOISE.sub("", _REFERENCE.sub(lambda m: m[1] + ids[m[2]], tag))
 
-    svg = re.sub(r">\s+<", ">\n<", re.sub(r"<[^>]+>", tidy, svg))
+    svg = re.sub(r">\s+<", ">\n<", re.sub(r"<[^/][^>]+>", tidy, svg))
     svg = re.sub(r"<defs>\n<style.*?</defs>\n", "", svg, count=1, flags=re.DOTALL)
     return svg.replace("<svg ", f'<svg font-family="{_FONTS}" stroke-linejoin="round" ', 1)

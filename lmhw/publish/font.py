@@ -38,6 +38,9 @@ def maths_font(extra: frozenset[int] = frozenset()) -> str:
     options.drop_tables += ["GPOS", "GDEF"]
     buffer = io.BytesIO()
     with TTFont(str(path), lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
+        glyph_info = font["MATH"].table.MathGlyphInfo
+        glyph_info.ensureDecompiled()
+        glyph_info.MathKernInfo = None  # slow to cut, and no part of MathML Core
         subsetter = Subsetter(options)
         subsetter.populate(unicodes=REPERTOIRE | extra)
         subsetter.subset(font)

@@ -62,8 +62,11 @@ class Suite(TypedDict):
     """By family and strategy, the evaluations on each case over the fewest that any needed."""
 
 
-class _FinishedError(Exception):
-    """Ends a run from outside, so that no strategy's own stops decide its score."""
+class _Finished(BaseException):
+    """Ends a run from outside, so that no strategy's own stops decide its score.
+
+    It is no error, so nothing that handles errors should see it.
+    """
 
 
 def evaluations_to_solve(strategy: str, case: Case) -> int | None:
@@ -74,12 +77,12 @@ def evaluations_to_solve(strategy: str, case: Case) -> int | None:
         residual = case.residual(x)
         chi2s.append(float(residual @ residual))
         if chi2s[-1] <= target or len(chi2s) == BUDGET:
-            raise _FinishedError
+            raise _Finished
         return residual
 
     kind = strategy_named(strategy)
     settings = Settings() if kind.self_stopping else Settings(tolerance=None)
-    with contextlib.suppress(_FinishedError):
+    with contextlib.suppress(_Finished):
         solve(counted, case.start, case.jacobian, kind, settings=settings)
     return len(chi2s) if chi2s[-1] <= target else None
 
