@@ -17,8 +17,8 @@ _CONVERTER = LatexToMathML(fancy_error=False, allow_unreliable_rendering=True)
 _ACCENTS = {
     '<mo stretchy="false">\u20d7</mo>': '<mo stretchy="false" class="vec">→</mo>',
     '<mo stretchy="true">\u0332</mo>': '<mspace class="rule"></mspace>',
-    '<mo stretchy="true">~</mo>': '<mo stretchy="false">˜</mo>',
-    '<mo stretchy="true">\u0302</mo>': '<mo stretchy="false">ˆ</mo>',
+    '<mo stretchy="true">~</mo>': '<mo stretchy="false" class="wide">˜</mo>',
+    '<mo stretchy="true">\u0302</mo>': '<mo stretchy="false" class="wide">ˆ</mo>',
 }
 
 
@@ -32,6 +32,10 @@ def to_mathml(latex: str, *, display: bool) -> str:
     mathml = _CONVERTER.convert_with_local_state(latex, displaystyle=display)
     for combining, spacing in _ACCENTS.items():
         mathml = mathml.replace(combining, spacing)
+    # Chromium has no <menclose>, so CSS draws it.
+    mathml = mathml.replace('<menclose notation="box">', '<mrow class="boxed">')
+    mathml = re.sub(r"<menclose[^>]*>", '<mrow class="cancelled">', mathml)
+    mathml = mathml.replace("</menclose>", "</mrow>")
     return re.sub(r"<(m[io])(?=[^>]*>′<)", r'<\1 class="prime"', mathml)
 
 
