@@ -8,6 +8,7 @@ from lmhw.errors import InputError
 if TYPE_CHECKING:
     from lmhw.fitting import fit
     from lmhw.imu.jacobians import preintegration_jacobians
+    from lmhw.routines import check_jacobians
     from lmhw.solver import (
         STRATEGIES,
         Edge,
@@ -32,6 +33,7 @@ __all__ = [
     "Strategy",
     "Trial",
     "Vertex",
+    "check_jacobians",
     "fit",
     "preintegration_jacobians",
     "solve",
@@ -39,7 +41,11 @@ __all__ = [
 
 # Loaded on first use, so that the solver never waits for sympy, and a command can handle Ctrl-C
 # before numpy loads. What is not listed here comes from the solver.
-_LAZY = {"fit": "lmhw.fitting", "preintegration_jacobians": "lmhw.imu.jacobians"}
+_LAZY = {
+    "check_jacobians": "lmhw.routines",
+    "fit": "lmhw.fitting",
+    "preintegration_jacobians": "lmhw.imu.jacobians",
+}
 
 
 def __getattr__(name: str) -> object:
