@@ -1,10 +1,10 @@
 """Levenberg–Marquardt fits and IMU preintegration Jacobians that can be trusted."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 from lmhw.errors import InputError
 
+TYPE_CHECKING = False  # importing it from typing would take longer than all else here
 if TYPE_CHECKING:
     from lmhw.fitting import fit
     from lmhw.imu.jacobians import preintegration_jacobians

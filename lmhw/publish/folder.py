@@ -8,15 +8,14 @@ import contextlib
 import hashlib
 import json
 import os
-import signal
 import tempfile
-import threading
 import warnings
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from itertools import count
 from pathlib import Path
 
 from lmhw.errors import InputError
+from lmhw.interrupts import held_back
 
 Inputs = Iterable[str | Path]
 """The files and folders that a command reads."""
@@ -67,7 +66,7 @@ def write(
             live = {n: record[n] for n in sorted(record) if n in files or (folder / n).exists()}
             changed[name] = f"{json.dumps(live, indent=0)}\n".encode()
 
-        with _signals_deferred():
+        with held_back():
             _swap_in(folder, changed, kept)
             for name, spare in kept.items():
                 warn(
@@ -154,21 +153,3 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
             source.replace(target)
             undo.callback(target.replace, source)
         undo.pop_all()
-
-
-@contextlib.contextmanager
-def _signals_deferred() -> Iterator[None]:
-    """Hold Ctrl-C and termination back for the few milliseconds that the writing takes."""
-    caught: list[int] = []
-    is_main = threading.current_thread() is threading.main_thread()
-    handlers = {
-        number: signal.signal(number, lambda number, _frame: caught.append(number))
-        for number in ((signal.SIGINT, signal.SIGTERM) if is_main else ())
-    }
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if caught:
-            signal.raise_signal(caught[0])

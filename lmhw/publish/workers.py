@@ -22,6 +22,10 @@ def workers() -> Iterator[ProcessPoolExecutor]:
     try:
         _start(pool)
         yield pool
+    except KeyboardInterrupt:
+        # Python will wait for the running jobs as it exits. A second Ctrl-C ends that quietly.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        raise
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
