@@ -1,13 +1,17 @@
 import json
 import signal
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from lmhw.errors import InputError
 from lmhw.publish.check import differences
-from lmhw.publish.folder import write
+from lmhw.publish.folder import prepare, write
 
+NAMES = st.sampled_from(["a.md", "a.kept.md", "report.pdf", "sub/b"])
 OLD = {"a.md": b"one\ntwo\n", "figures/b.svg": b"b", "results.json": b'{"versions": {"x": "1"}}'}
 NEW = {
     "a.md": b"one\n2\n",
@@ -19,7 +23,7 @@ NEW = {
 
 @pytest.fixture
 def contents(contents):
-    return lambda folder: {n: c for n, c in contents(folder).items() if not n.startswith(".lmhw-")}
+    return lambda folder: {n: c for n, c in contents(folder).items() if ".lmhw-" not in n}
 
 
 def test_writing_leaves_other_files_alone(tmp_path, contents):
@@ -89,3 +93,128 @@ def test_other_versions_come_first_and_long_lines_show_their_change(tmp_path):
     found = differences(tmp_path, built)
     assert found[0].startswith("installed versions differ: x 2 (recorded: 1)")
     assert (found[3][-4:], found[4][-4:], len(found[4]) < 120) == ("xold", "xnew", True)
+
+
+def rewrite(folder, files=NEW, **options):
+    """The warnings of one write."""
+    said = []
+    write(folder, files, warn=said.append, **options)
+    return said
+
+
+def test_a_strangers_file_and_an_edited_one_are_set_aside_every_time(tmp_path, contents):
+    (tmp_path / "c.md").write_bytes(b"mine")
+    write(tmp_path, OLD)
+    (tmp_path / "figures/b.svg").write_bytes(b"edited")
+    said = rewrite(tmp_path)
+    assert [line.split()[-1] for line in said] == ["b.kept.svg", "c.kept.md"]
+    (tmp_path / "c.md").write_bytes(b"mine again")
+    assert len(rewrite(tmp_path)) == 1
+    assert rewrite(tmp_path) == []
+    kept = {"figures/b.kept.svg": b"edited", "c.kept.md": b"mine", "c.kept-2.md": b"mine again"}
+    assert contents(tmp_path) == NEW | kept
+    assert differences(tmp_path, NEW) == []
+
+
+@given(st.lists(st.tuples(st.sampled_from(["user", "build", "fit"]), st.sets(NAMES)), max_size=8))
+def test_only_a_commands_own_output_ever_disappears(tmp_path_factory, history):
+    folder = tmp_path_factory.mktemp("history")
+
+    def present():
+        return {path.read_bytes() for path in folder.rglob("[!.]*") if path.is_file()}
+
+    for turn, (who, names) in enumerate(history):
+        files = {name: f"{who} {turn} {name}".encode() for name in names}
+        if who == "user":
+            (folder / "sub").mkdir(exist_ok=True)
+            for name, content in files.items():
+                (folder / name).write_bytes(content)
+        else:
+            before = present()
+            rewrite(folder, files, command=who)
+            assert all(lost.startswith(who.encode()) for lost in before - present())
+            assert {name: (folder / name).read_bytes() for name in files} == files
+
+
+def test_nothing_is_written_through_a_link(tmp_path, contents):
+    out = tmp_path / "out"
+    write(out, OLD)
+    (tmp_path / "twin").hardlink_to(out / "figures/b.svg")
+    (out / "a.md").rename(tmp_path / "moved")
+    (out / "a.md").symlink_to(tmp_path / "moved")
+    (out / "c.md").symlink_to(tmp_path / "nowhere")
+    rewrite(out)
+    assert contents(out) == NEW | {"a.kept.md": OLD["a.md"]}
+    assert (out / "c.kept.md").readlink() == tmp_path / "nowhere"
+    assert [(tmp_path / name).read_bytes() for name in ("twin", "moved")] == [b"b", OLD["a.md"]]
+
+
+@pytest.mark.parametrize("given_as", ["out/a.md", "out/../out/a.md", "symbolic", "hard"])
+def test_an_input_is_never_replaced_even_if_we_wrote_it(tmp_path, contents, given_as):
+    write(tmp_path / "out", OLD)
+    (tmp_path / "symbolic").symlink_to(tmp_path / "out/a.md")
+    (tmp_path / "hard").hardlink_to(tmp_path / "out/a.md")
+    with pytest.raises(InputError, match=r"a\.md: it is an input"):
+        write(tmp_path / "out", NEW, inputs=["-", tmp_path / given_as])
+    assert contents(tmp_path / "out") == OLD
+
+
+def test_in_an_input_folder_only_our_own_files_are_replaced(tmp_path, contents):
+    for files in (OLD, NEW):
+        write(tmp_path / "out", files, inputs=[tmp_path])
+    (tmp_path / "c.md").write_bytes(b"homework")
+    with pytest.raises(InputError, match="it is an input"):
+        write(tmp_path, NEW, inputs=[tmp_path])
+    assert contents(tmp_path)["c.md"] == b"homework"
+
+
+@pytest.mark.parametrize("name", ["../escaped", "sub/../../escaped", "{tmp_path}/escaped"])
+def test_no_name_leads_out_of_the_folder(tmp_path, name):
+    with pytest.raises(InputError, match="lies outside"):
+        write(tmp_path / "out", {name.format(tmp_path=tmp_path): b""})
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_folder_without_a_record_keeps_all_but_the_first_releases_report(
+    tmp_path, contents, monkeypatch
+):
+    write(tmp_path / "out", OLD)
+    record = (tmp_path / "out/.lmhw-build.json").rename(tmp_path / "first.json")
+    monkeypatch.setattr("lmhw.publish.folder._FIRST_RELEASE", record)
+    (tmp_path / "out/a.md").write_bytes(b"edited")
+    rewrite(tmp_path / "out")
+    assert contents(tmp_path / "out") == NEW | {"a.kept.md": b"edited"}
+
+
+@pytest.mark.parametrize("damage", [b"", b"[1]", b"<<<<<<< HEAD", b"\xff", b'{"a.md": null}'])
+def test_a_damaged_record_loses_nothing(tmp_path, contents, damage):
+    write(tmp_path, OLD)
+    (tmp_path / ".lmhw-build.json").write_bytes(damage)
+    rewrite(tmp_path)
+    assert contents(tmp_path) == NEW | {"a.kept.md": OLD["a.md"], "figures/b.kept.svg": b"b"}
+
+
+def test_neither_history_nor_a_pdf_changes_the_record_that_is_committed(tmp_path):
+    write(tmp_path / "new", NEW)
+    for files in (OLD | {"report.pdf": b"1"}, NEW | {"report.pdf": b"2"}):
+        write(tmp_path / "used", files)
+    assert len({path.read_bytes() for path in tmp_path.glob("*/.lmhw-build.json")}) == 1
+
+
+def test_preparing_finds_an_unusable_folder_and_leaves_no_trace(tmp_path, monkeypatch):
+    prepare(tmp_path / "new" / "deep")
+    assert list(tmp_path.iterdir()) == []
+    (tmp_path / "report.md").touch()
+    with pytest.raises(InputError, match="a file is in the way"):
+        prepare(tmp_path / "report.md" / "out")
+    with pytest.raises(InputError, match="it is an input"):
+        prepare(tmp_path, [tmp_path / "report.md"])
+    # No permission stops root, so the refusal is staged.
+    monkeypatch.setattr("os.open", Mock(side_effect=PermissionError(13, "Permission denied")))
+    with pytest.raises(InputError, match="Permission denied"):
+        prepare(tmp_path)
+
+
+def test_the_check_ignores_what_file_managers_leave(tmp_path):
+    write(tmp_path, NEW | dict.fromkeys([".DS_Store", "figures/._b.svg", "Thumbs.db"], b""))
+    assert differences(tmp_path, NEW) == []
