@@ -105,3 +105,24 @@ def open_page(request):
             return page
 
         yield open_page
+
+
+@pytest.fixture
+def visit(browser, report):
+    """Opens the report in Chromium. Any request for another resource, or any error, fails."""
+    pages, trouble = [], []
+
+    def open_page(name="index.html", width=1280, **options):
+        url = (report / name).as_uri()
+        page = browser.new_page(viewport={"width": width, "height": 800}, **options)
+        page.on("request", lambda r: r.url.startswith((url, "data:")) or trouble.append(r.url))
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.goto(url)
+        pages.append(page)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert trouble == []

@@ -1,62 +1,74 @@
 """Steps over the contours of χ²."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
-from lmhw.figures.palette import BLUE, FAINT, INK, RED
-from lmhw.figures.style import HALF, THIRD, decade, panel
-from lmhw.figures.svg import Results
+from lmhw.figures.drawing import Drawing, t
+from lmhw.figures.palette import BLUE, GREY, INK, RED
+from lmhw.figures.style import DAMPING, HALF, THIRD, decade, panel
+from lmhw.figures.svg import draw
+from lmhw.studies.paths import Paths, Plot
 
 _SQUARE = (HALF[0], 3.34)
 
 
-def _contours(plot: Results, size: tuple[float, float]) -> Axes:
-    axes = panel("a", "b", size=size)
+def _landscape(plot: Plot, size: tuple[float, float]) -> Axes:
+    """The region below each contour adds a layer of shade."""
+    axes = panel(t("parameter a", "参数 a"), t("parameter b", "参数 b"), size=size)
     axes.set(xlim=plot["window"][0], ylim=plot["window"][1])
-    gap = [[np.nan, np.nan]]
-    points = np.array([point for line in plot["contours"] for point in line + gap])
-    axes.plot(*points.T, color=FAINT, lw=0.8)
+    shade = PolyCollection(plot["contours"], facecolor=(GREY, 0.05), edgecolor=(GREY, 0.3), lw=0.4)
+    axes.add_collection(shade, autolim=False)
     axes.plot(*plot["minimum"], "+", color=INK, ms=7, zorder=5)
     return axes
 
 
-def strategy_paths(results: Results) -> list[Axes]:
-    panels = []
+def strategy_paths(results: Paths) -> Iterator[Axes]:
+    """One set of axes serves every strategy in turn, since making them is most of the cost."""
+    axes = _landscape(results["plot"], (THIRD[0], 2.34))
+    (failed,) = axes.plot([], color=RED, lw=0.5, marker="x", markevery=(1, 3))
+    (taken,) = axes.plot([], color=BLUE, marker="o", ms=3)
     for name, path in results["plot"]["paths"].items():
-        axes = _contours(results["plot"], (THIRD[0], 2.34))
-        moves = [(np.array(t["from"]), np.add(t["from"], t["step"]), t["outcome"]) for t in path]
-        failed = [
-            p for here, end, how in moves if how != "accepted" for p in (here, end, end * np.nan)
-        ]
-        taken = [results["start"], *(end for _, end, how in moves if how == "accepted")]
-        if failed:
-            axes.plot(*np.transpose(failed), color=RED, lw=0.5, marker="x", markevery=(1, 3))
-        axes.plot(*np.transpose(taken), color=BLUE, marker="o", ms=3)
+        rays, stops = [], [np.array(results["start"])]
+        for move in path:
+            end = np.add(move["from"], move["step"])
+            if move["outcome"] == "accepted":
+                stops.append(end)
+            else:
+                rays += [move["from"], end, end * np.nan]  # NaN lifts the pen
+        failed.set_data(np.array(rays).reshape(-1, 2).T)
+        taken.set_data(np.transpose(stops))
         axes.set_title(name)
-        panels.append(axes)
-    return panels
+        yield axes
 
 
-def swing(results: Results) -> list[Axes]:
-    plot = results["plot"]
-    here, mus = np.array(plot["swing"]["from"]), plot["swing"]["mu"]
-    ends = here + plot["swing"]["steps"]
-    steps = _contours(plot, _SQUARE)
+def swing(results: Paths) -> list[Axes]:
+    data = results["plot"]["swing"]
+    here, mus = np.array(data["from"]), data["mu"]
+    ends = here + data["steps"]
+    steps = _landscape(results["plot"], _SQUARE)
     steps.plot(*ends.T, ":", color=BLUE, lw=1)
     for mu, end in zip(mus, ends, strict=True):
-        if mu in plot["swing"]["marked"]:
+        if mu in data["marked"]:
             arrow = {"arrowstyle": "-|>", "color": BLUE, "lw": 1, "shrinkA": 0, "shrinkB": 0}
             steps.annotate("", end, tuple(here), arrowprops=arrow)
             label = f"{'μ = ' if mu == mus[0] else ''}{decade(mu)}"
             steps.annotate(label, end, (6, -2), textcoords="offset points", fontsize=8)
     steps.plot(*here, "o", color=BLUE)
-    factors = panel("μ", "λ / (λ + μ)", log="x", size=_SQUARE)
+    share = f"{t('share kept', '保留比例')} λ / (λ + μ)"
+    factors = panel(DAMPING, share, log="x", size=_SQUARE)
+    labels = (t("λ₁, across the valley", "λ₁，横跨谷底"), t("λ₂, along it", "λ₂，沿着谷底"))
     for values, label, colour, dash in zip(
-        plot["swing"]["factors"], ("λ₁", "λ₂"), (BLUE, RED), ("-", "--"), strict=True
+        data["factors"], labels, (BLUE, RED), ("-", "--"), strict=True
     ):
         factors.plot(mus, values, dash, color=colour, label=label)
+    factors.set_ylim(-0.03, 1.2)
+    factors.set_yticks([0, 0.5, 1])
     factors.legend()
     return [steps, factors]
 
 
-FIGURES = (swing, strategy_paths)
+def drawings(results: Paths) -> dict[str, Drawing]:
+    return draw([swing, strategy_paths], results)

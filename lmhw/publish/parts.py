@@ -45,11 +45,10 @@ def suite() -> Part:
 
 
 def paths() -> Part:
-    from lmhw.figures.paths import FIGURES
-    from lmhw.figures.svg import draw
+    from lmhw.figures.paths import drawings
     from lmhw.studies.paths import study
 
-    return _part(study(), lambda results: draw(FIGURES, results))
+    return _part(study(), drawings)
 
 
 def imu() -> Part:

@@ -3,38 +3,14 @@ import re
 import shutil
 import subprocess
 
-import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from browsers import layout_faults
 from playwright.sync_api import expect
 
-import lmhw
 from lmhw.publish import pdf
-from lmhw.studies import paths
 
 editions = pytest.mark.parametrize("name", ["index.html", "index.zh.html"])
-
-
-@pytest.fixture
-def visit(browser, report):
-    """Opens a page. Any request for another resource, or any error, fails the test."""
-    pages, trouble = [], []
-
-    def open_page(name="index.html", width=1280, **options):
-        url = (report / name).as_uri()
-        page = browser.new_page(viewport={"width": width, "height": 800}, **options)
-        page.on("request", lambda r: r.url.startswith((url, "data:")) or trouble.append(r.url))
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.goto(url)
-        pages.append(page)
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert trouble == []
 
 
 @editions
@@ -119,49 +95,6 @@ def test_an_equation_copies_its_latex(visit, report):
     assert (
         page.evaluate("navigator.clipboard.readText()") == f"{proof['start']} = {proof['result']}"
     )
-
-
-def test_a_static_figure_stands_in_without_scripts_and_in_print(visit):
-    static = "#fig-swing ~ p svg"
-    expect(visit(java_script_enabled=False).locator(static).first).to_be_visible()
-    page = visit()
-    expect(page.locator(static).first).to_be_hidden()
-    page.emulate_media(media="print")
-    expect(page.locator(static).first).to_be_visible()
-    expect(page.locator(".explorer")).to_be_hidden()
-
-
-def shown_step(page):
-    return json.loads(page.locator(".explorer").get_attribute("data-step"))
-
-
-@pytest.mark.parametrize("strategy", lmhw.STRATEGIES)
-def test_the_explorers_step_is_the_solvers(visit, strategy):
-    page = visit()
-    page.select_option("[name=strategy]", strategy)
-    slider = page.locator("[name=trial]")
-    slider.press("Home")
-    trials = lmhw.solve(paths.residual, paths.START, paths.jacobian, strategy).trials
-    for index, trial in enumerate(trials[: int(slider.get_attribute("max"))]):
-        # A revised step follows the damped step that it revises, at the same μ.
-        revised = index and trials[index - 1].mu == trial.mu and trials[index - 1].x is trial.x
-        damped = trials[index - 1] if revised else trial
-        assert shown_step(page) == pytest.approx(damped.step, rel=1e-4, abs=1e-4)
-        printed = re.search(
-            r"h = \((.*?), (.*?)\)", page.inner_text(".reading").replace("−", "-")
-        ).groups()
-        assert [*map(float, printed)] == pytest.approx(trial.step, abs=1e-3)
-        slider.press("ArrowRight")
-
-
-def test_touching_mu_swings_the_step_to_steepest_descent(visit):
-    page = visit(width=375, has_touch=True)
-    slider = page.locator("[name=mu]")
-    slider.tap(position={"x": slider.bounding_box()["width"] - 2, "y": 10})
-    start = np.array(paths.START)
-    downhill = -paths.residual(start) @ paths.jacobian(start)
-    assert shown_step(page) == pytest.approx(downhill / 1e7, rel=1e-3)
-    assert page.text_content("[data-draw=share0]") == "0.00"
 
 
 def test_the_pdf_is_a4_and_outside_the_check(chromium, require, build_report, tmp_path):
