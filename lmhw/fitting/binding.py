@@ -35,8 +35,10 @@ def column_index(choice: str | int, headers: Sequence[str], option: str) -> int:
         return found[0]
     if text.isdecimal() and 1 <= int(text) <= len(headers):
         return int(text) - 1
-    problem = "matches several columns; give its position" if found else "is not a column"
-    raise InputError(f"{option} {text!r} {problem}{_hint(text, headers)}\n{_offer(headers)}")
+    problem = f"is not a column{_hint(text, headers)}"
+    if found:
+        problem = f"matches columns {' and '.join(str(i + 1) for i in found)}; give its position"
+    raise InputError(f"{option} {text!r} {problem}\n{_offer(headers)}")
 
 
 def bind(
@@ -46,7 +48,10 @@ def bind(
     sigma: int | None,
     declared: Collection[str],
 ) -> Binding:
-    """`chosen` holds the columns given for x and y; `declared`, names known to be parameters."""
+    """Give each name its column, or make it a parameter.
+
+    `chosen` holds the columns given for x and y, and `declared` the names known to be parameters.
+    """
     left = formula.left or Name("y")
     mentioned = list(dict.fromkeys(names(left) + names(formula.right)))
     for name in chosen.keys() - set(mentioned):
@@ -82,7 +87,7 @@ def _match(
     sigma: int | None,
     declared: Collection[str],
 ) -> dict[str, int]:
-    """Exact names go first, so that exp(-t/T) has a column t and a parameter T."""
+    """Each name's column. Exact names go first, so that T in exp(-t/T) is a parameter."""
     columns = dict(chosen)
     exact = [name for name in mentioned if name in headers]
     taken = {*chosen.values(), *map(headers.index, exact)}
@@ -93,11 +98,16 @@ def _match(
         rivals = [other for other in columns.keys() - {*exact, *chosen} if columns[other] in found]
         if len(found) > 1 or rivals:
             what = " or ".join(f"column {index + 1} ({headers[index]})" for index in found)
-            message = (
-                f"both {rivals[0]} and {name} could be {what}; spell its name exactly"
-                if rivals
-                else f"{name} could be {what}; spell it exactly, or choose with --x or --y"
-            )
+            if rivals:
+                message = f"both {rivals[0]} and {name} could be {what}; spell its name exactly"
+            elif len({headers[index] for index in found}) == 1:
+                message = (
+                    f"columns {' and '.join(str(index + 1) for index in found)} have the same "
+                    f"name, {headers[found[0]]!r}; rename one, or write x or y in the formula "
+                    "and give its position with --x or --y"
+                )
+            else:
+                message = f"{name} could be {what}; spell it exactly, or choose with --x or --y"
             raise formula.error(name, message) if name in formula.places else InputError(message)
         if found:
             columns[name] = found[0]
@@ -140,7 +150,7 @@ def _check_parameters(
 
 
 def _is_misspelt(name: str, spare: list[str]) -> bool:
-    """Close to an unused column's name, but not made from it, as temp0 is from temp."""
+    """Whether the name is close to an unused column's, but not made from it, as temp0 is."""
     siblings = (header for header in spare if re.fullmatch("x[0-9]+", header))
     if (name == "x" and spare) or (re.fullmatch("x[1-9]", name) and any(siblings)):
         return True

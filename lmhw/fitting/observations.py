@@ -12,7 +12,7 @@ from lmhw.errors import InputError
 from lmhw.fitting.binding import Binding
 from lmhw.fitting.formula.derivative import derivative
 from lmhw.fitting.formula.program import evaluate
-from lmhw.fitting.formula.tree import Name, names
+from lmhw.fitting.formula.tree import Name, calls_to, names
 from lmhw.fitting.table import Table
 from lmhw.fitting.table.columns import listing
 from lmhw.phrase import Phrase
@@ -24,12 +24,13 @@ LARGEST = 1e100
 @dataclass(frozen=True)
 class Observations:
     columns: dict[str, Array]
-    """By their names in the formula."""
+    """The data, by their names in the formula."""
     target: Array
-    """The left side."""
+    """The value of the formula's left side."""
     sigma: Array | None
-    """Of the left side."""
+    """The standard deviation of the target."""
     numbers: NDArray[np.int64]
+    """Each row's place, counted from 1: its line, if it comes from a file."""
     in_file: bool
 
     def __len__(self) -> int:
@@ -77,7 +78,9 @@ def observe(
     for label, column in zip(labels, values, strict=True):
         if not (finite := np.isfinite(column)).any():
             raise InputError(f"column {label} holds no numbers")
-        if (size := np.abs(column[finite]).max()) and not 1 / LARGEST <= size <= LARGEST:
+        if np.mean(overloads := np.abs(column) > LARGEST) < 0.5:  # as 1.8e308 stands for infinity
+            finite &= ~overloads
+        if (size := np.abs(column[finite]).max(initial=0)) and not 1 / LARGEST <= size <= LARGEST:
             raise InputError(
                 f"column {label} peaks at {size:g}; "
                 f"rescale it to within the limits of {1 / LARGEST:g} and {LARGEST:g}"
@@ -98,10 +101,30 @@ def observe(
     data = Observations(columns, target, None, rows.numbers[kept], rows.in_file)
     if (bad := ~np.isfinite(target)).any():
         raise InputError(f"the left side of the formula is undefined at {data.describe(bad)}")
-    if sigma is None:
-        return data, rows.notes, warnings
-    data, notes = _weighted(data, binding, values[-1][kept])
-    return data, rows.notes + notes, warnings
+    notes = list(rows.notes)
+    if len(binding.predictors) > 1:
+        notes.append(
+            Phrase("{names} are columns, and so not fitted.", names=", ".join(binding.predictors))
+        )
+        warnings += _mistaken_for_columns(data, binding)
+    if sigma is not None:
+        data, about_sigma = _weighted(data, binding, values[-1][kept])
+        notes += about_sigma
+    return data, notes, warnings
+
+
+def _mistaken_for_columns(data: Observations, binding: Binding) -> list[Phrase]:
+    """Warn of a column that only counts the rows, or is an exponent, as n is in a*x^n."""
+    exponents = [power.arguments[1] for power in calls_to(binding.right, "^")]
+    return [
+        Phrase(
+            "{name} was taken for a column of the data. If you meant a parameter, rename it.",
+            name=name,
+        )
+        for name in binding.predictors
+        if Name(name) in exponents
+        or (name not in ("x", "t") and (np.diff(data.columns[name]) == 1).all())
+    ]
 
 
 def _weighted(

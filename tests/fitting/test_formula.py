@@ -71,6 +71,20 @@ def test_a_derivative_is_tidy_enough_to_print(text, expected):
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("`T^2`", "T^{2}"),
+        ("`T²/s²`", r"T^{2}\text{/s}^{2}"),
+        ("`lambda^-1`", r"\lambda^{-1}"),
+        ("`T^2`^3", r"\left(T^{2}\right)^{3}"),
+        ("`U*I`", r"\text{U}{\ast}\text{I}"),
+    ],
+)
+def test_a_columns_name_keeps_its_arithmetic(text, expected):
+    assert latex(parse(text).right) == expected
+
+
+@pytest.mark.parametrize(
     ("text", "culprit", "advice"),
     [
         ("y = 2x + a", "x", "write 2*x"),

@@ -77,8 +77,8 @@ def test_a_file_as_people_save_it(read, text, block, monkeypatch):
 @pytest.mark.parametrize("gap", ["", "NaN", "n/a", "#N/A", "#DIV/0!", "-", "overload"])
 @pytest.mark.parametrize("line", [2, 3, 5])
 def test_a_gap_keeps_its_row_and_line(read, gap, line):
-    rows = ["x,y", "1,1", "2,2", "3,3", "4,4"]
-    rows[line - 1] = f"{gap},9"
+    rows = ["y,x", "1,1", "2,2", "3,3", "4,4"]
+    rows[line - 1] = f"9,{gap}"
     found = read("\n".join(rows))
     assert found.numbers.tolist() == [2, 3, 4, 5]
     assert found.numbers[np.isnan(found.columns[0])].tolist() == [line]
@@ -88,7 +88,8 @@ def test_every_skipped_line_is_mentioned(read):
     found = read("Title\nx,y\ns,V\n1,2\n# 2,3\n3,4\n4,5\nSaved 2024-01-02\n")
     assert "lines 1, 3" in found.notes[0]
     assert "line 5" in found.notes[1]
-    assert found.numbers.tolist() == [4, 6, 7, 8]
+    assert "line 8" in found.notes[2]
+    assert found.numbers.tolist() == [4, 6, 7]
 
 
 def test_a_short_first_row_does_not_narrow_the_table(read):

@@ -54,7 +54,7 @@ def _sum(parts: Iterable[Node]) -> Node:
 
 
 def _product(left: Node, right: Node) -> Node:
-    """A signed fraction times any functions, with equal factors collected."""
+    """The product as a signed fraction times any functions, with equal factors collected."""
     coefficient = Fraction(1)
     powers: dict[Node, float] = {}
     for base, power in _factors(left, 1) + _factors(right, 1):

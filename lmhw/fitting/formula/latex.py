@@ -10,6 +10,7 @@ GREEK_LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi "
     "chi psi omega Gamma Delta Theta Lambda Xi Sigma Phi Psi Omega"
 )
+SIGNS = {"^": r"{\wedge}", "*": r"{\ast}", "[": r"{\lbrack}", "]": r"{\rbrack}"}
 SUM, PRODUCT, POWER, ATOM = range(4)
 BINDING = {"+": SUM, "-": SUM, "neg": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER}
 
@@ -47,7 +48,10 @@ def latex(node: Node) -> str:
 
 
 def symbol(name: str) -> str:
-    """tau as τ, b1 and k_on with a subscript, and any other name as upright text."""
+    """A name in LaTeX: tau as τ, b1 and k_on with a subscript, T^2 with its power, or else text."""
+    if power := re.fullmatch(r"(.+?)(?:(?:\^|\*\*)(-?\d+(?:\.\d+)?)|(⁻?[⁰¹²³⁴-⁹]+))(.*)", name):
+        exponent = power[2] or unicodedata.normalize("NFKC", power[3]).replace("−", "-")
+        return f"{symbol(power[1])}^{{{exponent}}}" + (power[4] and symbol(power[4]))
     parts = re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+)|_([^\W_]+))?", name)
     if not parts:
         return _word(name)
@@ -61,8 +65,14 @@ def _word(word: str) -> str:
     letter = len(word) == 1 and unicodedata.name(word, "").startswith(("LATIN", "GREEK"))
     if letter or re.fullmatch("[0-9]+", word):
         return word
-    # A quoted header may hold anything; what could act as markup becomes a space.
-    return r"\text{" + re.sub(r"[^\w()/.,°+-]+|_", " ", word) + "}"
+    # A quoted header may hold anything. What could act as markup is spelt out, or else dropped.
+    pieces = re.split(f"([{re.escape(''.join(SIGNS))}])", word)
+    texts = (re.sub(r"[^\w()/.,°℃·+:=-]+|_", " ", piece) for piece in pieces)
+    return "".join(
+        SIGNS.get(piece) or rf"\text{{{text}}}"
+        for piece, text in zip(pieces, texts, strict=True)
+        if piece
+    )
 
 
 def _bound(node: Node, needed: int) -> str:
@@ -72,6 +82,8 @@ def _bound(node: Node, needed: int) -> str:
         binding = SUM
     elif isinstance(node, Call):
         binding = BINDING.get(node.operation, ATOM)
+    elif isinstance(node, Name):  # the square of a column T^2 needs brackets
+        binding = POWER if "^" in text else ATOM
     else:
         binding = PRODUCT if r"\times" in text else ATOM
     return text if binding >= needed else _bracketed(text)

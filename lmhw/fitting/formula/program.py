@@ -29,7 +29,7 @@ class Program:
         return place
 
     def __call__(self, values: Values, limits: bool = False) -> list[Array]:
-        """With `limits`, a term of the form 0·∞, 0/0 or ∞/∞ counts as 0."""
+        """Each expression's value. With `limits`, a term such as 0·∞, 0/0 or ∞/∞ counts as 0."""
         results: list[Any] = []
         with np.errstate(all="ignore"):
             for node, inputs in self._steps:

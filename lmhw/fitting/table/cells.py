@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, thousands separators, Unicode minus."""
+"""Numbers as people write them: decimal commas, thousands separators, Unicode minus, per cent."""
 
 import math
 import re
@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from lmhw.errors import InputError
+from lmhw.fitting.table.times import TIME
 
 SEPARATORS = {".": ", '", ",": ". '"}
 """What may part the thousands, for each decimal mark."""
@@ -14,6 +15,8 @@ MINUS_SIGNS = str.maketrans("−–—‐‑’", "-----'", "\u200b\u200e\u200f\
 GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "--", "?")
 # No digit makes a missing value; these are the error codes that have one.
 MISSING = re.compile(r"\D*|#DIV/0!|Err:\d+|-?1\.#[A-Z]+\d*")
+UNSAVED = "0 (formula)"
+"""Stands for a workbook's formula whose value was never saved."""
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:
@@ -21,14 +24,14 @@ def _pattern(decimal: str) -> re.Pattern[str]:
     groups = rf"[1-9]\d{{0,2}}(?:(?:{gap}\d\d)*{gap}\d{{3}})+"
     fraction = rf"(?:[{decimal}]\d*)?"
     plain = rf"(?:\d+{fraction}|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?"
-    return re.compile(rf"[-+]? ?(?:{plain}|{groups}{fraction})", re.ASCII)
+    return re.compile(rf"[-+]? ?(?:{plain}|{groups}{fraction})(?: ?%)?", re.ASCII)
 
 
 PATTERNS = {mark: _pattern(mark) for mark in SEPARATORS}
 
 
 def tidy(cell: str) -> str:
-    """Without padding, quotes or a comment, and with plain digits, spaces and signs."""
+    """The cell without padding, quotes or a comment, and with plain digits, spaces and signs."""
     if not cell.isascii():
         cell = "".join(map(_plain, cell.translate(MINUS_SIGNS)))
     return cell.partition(" #")[0].strip().lstrip("=").strip("\"'")
@@ -40,14 +43,29 @@ def _plain(letter: str) -> str:
     return letter if is_raised else unicodedata.normalize("NFKC", letter)
 
 
-def readings(cell: str) -> list[str]:
+def possible_marks(cell: str) -> list[str]:
     """The decimal marks under which the cell is a number."""
     cell = tidy(cell)
     return [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(cell)]
 
 
 def is_number(cell: str) -> bool:
-    return bool(readings(cell))
+    return bool(possible_marks(cell))
+
+
+def is_time(cell: str) -> bool:
+    return bool(TIME.fullmatch(tidy(cell)))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_time(cell) or cell == UNSAVED
+
+
+def is_word(cell: str) -> bool:
+    """Whether the cell is a label. A flawed number, such as <0.5 or 3 V, is none."""
+    return (
+        tidy(cell).lstrip("*[(>-= ")[:1].isalpha() and not is_gap(tidy(cell)) and not is_time(cell)
+    )
 
 
 def is_gap(cell: str) -> bool:
@@ -59,13 +77,13 @@ def to_float(cell: str, decimal: str) -> float | None:
     """NaN for a cell without a value, and None for one that has digits but is not a number."""
     cell = tidy(cell)
     if PATTERNS[decimal].fullmatch(cell):
-        digits = re.sub(f"[{SEPARATORS[decimal]}]", "", cell)
+        digits = re.sub(f"[{SEPARATORS[decimal]}%]", "", cell)
         return float(digits.replace(",", ".").lower().replace("d", "e"))
     return math.nan if MISSING.fullmatch(cell) else None
 
 
 def to_floats(cells: list[str], decimal: str) -> Sequence[float | None]:
-    """`to_float` of each. Python's own conversion is ten times as fast, so it has the first try."""
+    """The cells as `to_float` reads them. Python's `float` is ten times as fast, so goes first."""
     respelt = _respelt("\n".join(map(str.strip, cells)), decimal).split("\n")
     if len(respelt) != len(cells):  # a cell of several lines
         return [to_float(cell, decimal) for cell in cells]
@@ -83,6 +101,8 @@ def _respelt(column: str, decimal: str) -> str:
     """Lines of numbers as Python writes them; what is in doubt is left so that Python refuses."""
     for odd, plain in zip("−’\u00a0\u202f\u2009_", "-'   ?", strict=True):  # 1_0 is 10 to Python
         column = column.replace(odd, plain)
+    if "%" in column:
+        column = re.sub(r"(?m)(?<=\d) ?%$", "", column)
     separators = SEPARATORS[decimal]
     if any(mark in column for mark in separators) and _is_well_grouped(column, decimal):
         for mark in separators:
@@ -99,9 +119,9 @@ def _is_well_grouped(column: str, decimal: str) -> bool:
     )
 
 
-def evidence(cells: Iterable[str]) -> str | None:
+def evident_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that reads in one way only, as 0.5 does and 1.500 not."""
-    return next((marks[0] for marks in map(readings, cells) if len(marks) == 1), None)
+    return next((marks[0] for marks in map(possible_marks, cells) if len(marks) == 1), None)
 
 
 def customary_mark(doubtful: list[str], delimiter: str) -> str:

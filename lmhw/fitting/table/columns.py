@@ -15,12 +15,13 @@ from lmhw.errors import InputError
 from lmhw.phrase import Phrase
 
 UNIT = re.compile(r"\s*(?:[(\[/,]| in ).*", re.DOTALL)
+MOST_LISTED = 12
 
 
 @dataclass(frozen=True)
 class Rows:
     columns: list[Array]
-    """NaN where a value is missing."""
+    """The columns asked for, with NaN where a value is missing."""
     numbers: NDArray[np.int64]
     """Each row's place, counted from 1: its line, if it comes from a file."""
     in_file: bool = False
@@ -32,7 +33,7 @@ class Table(Protocol):
     names: list[str]
 
     def read(self, columns: Sequence[int]) -> Rows:
-        """Only these columns, so that the others may hold anything."""
+        """Read only these columns, so that the others may hold anything."""
 
 
 def matching(name: str, headers: Sequence[str]) -> list[int]:
@@ -44,14 +45,24 @@ def matching(name: str, headers: Sequence[str]) -> list[int]:
     return []
 
 
+def count_named(cells: Sequence[str], names: Sequence[str]) -> int:
+    """How many of the names a row would give to columns, if it were the header."""
+    words = [cell.strip() for cell in cells if any(map(str.isalpha, cell))]
+    return sum(bool(matching(name, words)) for name in names) if words else 0
+
+
 def _folded(header: str, drop: re.Pattern[str] | None = None) -> str:
     header = unicodedata.normalize("NFKC", header).casefold()
     return "_".join((drop.sub("", header) if drop else header).split())
 
 
 def listing(numbers: Sequence[int] | NDArray[np.int64], in_file: bool) -> Phrase:
-    """As in “line 4” or “rows 2, 7”, shortened if there are many."""
-    text = ", ".join(map(str, numbers[:12])) + (", …" if len(numbers) > 12 else "")
+    """The places in words, as in “line 4” or “rows 2, 7”, shortened if there are many."""
+    text = ", ".join(map(str, numbers[:MOST_LISTED]))
+    if len(numbers) > MOST_LISTED:
+        runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1)[:MOST_LISTED] + 1)
+        spans = ["–".join(map(str, sorted({run[0], run[-1]}))) for run in runs[:MOST_LISTED]]
+        text = ", ".join(spans) + ", …" * (len(runs) > MOST_LISTED)
     if len(numbers) == 1:
         return Phrase("line {n}", n=text) if in_file else Phrase("row {n}", n=text)
     return Phrase("lines {n}", n=text) if in_file else Phrase("rows {n}", n=text)
@@ -69,11 +80,28 @@ class MappingTable:
         self._values = [columns[key] for key in keys]
 
     def read(self, columns: Sequence[int]) -> Rows:
-        arrays = [float_column(self._values[index], self.names[index]) for index in columns]
+        notes: list[Phrase] = []
+        arrays = [self._column(self._values[index], self.names[index], notes) for index in columns]
         if len({len(array) for array in arrays}) > 1:
             sizes = (f"{self.names[i]} has {len(a)}" for i, a in zip(columns, arrays, strict=True))
             raise InputError(f"the columns differ in length: {', '.join(sizes)}")
-        return Rows(arrays, np.arange(1, len(arrays[0]) + 1))
+        return Rows(arrays, np.arange(1, len(arrays[0]) + 1), notes=notes)
+
+    @staticmethod
+    def _column(values: Any, name: str, notes: list[Phrase]) -> Array:
+        kind = getattr(getattr(values, "dtype", None), "kind", None)
+        if kind == "M" and len(values):  # numpy's and pandas' timestamps
+            times = np.asarray(values, "datetime64[us]")
+            first = times.flat[np.isnat(times).argmin()]
+            origin = np.datetime_as_string(first, "auto")
+            notes.append(
+                Phrase("Read {column} in seconds from {first}.", column=name, first=origin)
+            )
+            values = (times - first) / np.timedelta64(1, "s")
+        elif kind == "m":
+            notes.append(Phrase("Read {column} as a duration, in seconds.", column=name))
+            values = np.asarray(values) / np.timedelta64(1, "s")
+        return float_column(values, name)
 
 
 def float_column(values: Any, name: str) -> Array:

@@ -3,14 +3,19 @@
 import hashlib
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from lmhw.arrays import Array, Mask
 from lmhw.errors import InputError
 from lmhw.fitting.table import workbook
 from lmhw.fitting.table.body import BodyReader
 from lmhw.fitting.table.columns import Rows, listing
 from lmhw.fitting.table.layout import find_layout
+from lmhw.fitting.table.strays import Sieve, Stray
+from lmhw.fitting.table.times import to_seconds
 from lmhw.phrase import Phrase
 from lmhw.text import decode, read_bytes, source_name
 
@@ -49,20 +54,22 @@ class FileTable:
         else:
             self._text, self._notes = decode(content, self.name, encoding), []
         top = re.findall(r".*\n", self._text[:LAYOUT_CHARACTERS] + "\n")[:LAYOUT_LINES]
+        is_whole = not self._text[sum(map(len, top)) :][:LAYOUT_CHARACTERS].strip()
         try:
-            self._layout = layout = find_layout(top, wanted, delimiter)
+            self._layout = layout = find_layout(top, wanted, delimiter, is_whole)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         self.names = layout.names
         self._body_start = sum(map(len, top[: layout.first_line - 1]))
+        header_line = layout.header_line if layout.has_names else None
         skipped = [
             number
             for number, line in enumerate(top[: layout.first_line - 1], 1)
-            if number != layout.header_line and any(map(str.isalnum, line)) and "#" not in line[:1]
+            if number != header_line and any(map(str.isalnum, line)) and "#" not in line[:1]
         ]
         if skipped:
             self._notes.append(Phrase("Skipped {at}, above the data.", at=listing(skipped, True)))
-        if layout.header_line is None and len(layout.numeric) > 2:
+        if not layout.has_names and len(layout.numeric) > 2:
             names = ", ".join(self.names)
             self._notes.append(Phrase("With no header, the columns are {names}.", names=names))
 
@@ -75,28 +82,64 @@ class FileTable:
             if line // LINES_PER_REPORT > before // LINES_PER_REPORT:
                 self._progress(f"read {line - line % LINES_PER_REPORT:,} lines")
 
-        notes = list(self._notes)
+        lines, values = (np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True))
+        rows = Rows([], lines, True, list(self._notes))
         if reader.comments:
-            notes.append(Phrase("Skipped {at}, as comment.", at=listing(reader.comments, True)))
+            rows.notes.append(
+                Phrase("Skipped {at}, as comment.", at=listing(reader.comments, True))
+            )
         if "," in reader.marks.values() and self._decimal is None:
-            notes.append(Phrase("Read commas as decimal marks."))
-        numbers, values = (np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True))
-        last = numbers[np.isfinite(values).all(axis=0)].max(initial=0)
-        warnings = []
-        if headings := [line for line in reader.headings if line < last]:
-            warnings.append(
+            rows.notes.append(Phrase("Read commas as decimal marks."))
+        kept = self._observations(reader, values, rows)
+        if faulty := lines[kept & np.isin(lines, list(reader.faults))].tolist():
+            raise reader.error(faulty[0])
+        values[:, ~kept] = np.nan
+        read = dict(zip(reader.columns, values, strict=True))
+        for index, marked in reader.per_cent.items():
+            self._check_per_cent(self.names[index], read[index], marked, rows)
+        for index, texts in reader.times.items():
+            if (given := np.isfinite(read[index])).any():
+                times = to_seconds(list(compress(texts, given)), self.names[index])
+                read[index][given] = times.values
+                rows.notes.append(times.note)
+                rows.warnings.extend(times.warnings)
+        return replace(rows, columns=[read[index][kept] for index in columns], numbers=lines[kept])
+
+    def _observations(self, reader: BodyReader, values: Array, rows: Rows) -> Mask:
+        """Which rows are observations. What is said of the others is added to `rows`."""
+        sieve = Sieve(self._layout, rows.numbers, values, list(range(len(reader.marks))))
+        strays, kept = sieve.strays(reader.suspects), np.ones(len(rows.numbers), dtype=bool)
+        for kind in Stray:
+            if found := [index for index, stray in strays.items() if stray is kind]:
+                kept[found] = kind is Stray.DOUBTFUL
+                said = rows.warnings if kind in (Stray.SUMMARY, Stray.DOUBTFUL) else rows.notes
+                said.append(kind.phrase(listing(rows.numbers[found], True)))
+        last = rows.numbers[kept & np.isfinite(values).all(axis=0)].max(initial=0)
+        headings = np.intersect1d(reader.headings, rows.numbers[kept & (rows.numbers < last)])
+        if len(headings):
+            rows.warnings.append(
                 Phrase(
                     "Another table may begin at {at}, and its rows were read too. "
                     "If so, save it on its own.",
-                    at=listing(headings, True),
+                    at=listing(headings.astype(np.int64), True),
                 )
             )
-        ordered = [values[list(reader.marks).index(index)] for index in columns]
-        return Rows(ordered, numbers, True, notes, warnings)
+        return kept
+
+    def _check_per_cent(self, name: str, column: Array, marked: list[int], rows: Rows) -> None:
+        is_marked, is_given = np.isin(rows.numbers, marked), np.isfinite(column)
+        if not (is_marked & is_given).any():
+            return
+        if bare := rows.numbers[is_given & ~is_marked & (column != 0)].tolist():
+            raise InputError(
+                f"{self.name}, line {bare[0]}: column {name} has numbers with and without %; "
+                "write them all in one way"
+            )
+        rows.notes.append(Phrase("Read {column} in per cent: 50% is 50.", column=name))
 
 
 def _blocks(text: str, start: int) -> Iterator[str]:
-    """Whole lines, never cut inside a quoted cell."""
+    """The text in blocks of whole lines, never cut inside a quoted cell."""
     while start < len(text):
         end = text.find("\n", start + BLOCK_CHARACTERS) + 1 or len(text)
         if text.count('"', start, end) % 2 and (closing := text.find('"', end)) > 0:

@@ -1,93 +1,182 @@
-"""Find a table's header, and the line where its data begin."""
+"""How a table is laid out: its columns' names and kinds, and its first line of data."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lmhw.errors import InputError
-from lmhw.fitting.table.cells import MISSING, is_gap, is_number, tidy
-from lmhw.fitting.table.columns import matching
-from lmhw.fitting.table.splitting import COMMENT, SPACES, Record, split_table, words_of
+import numpy as np
 
-LABEL = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^)]*\)|\[[^\]]*\]|/ \S+))?)')
-UNIT = re.compile(r"[(\[].*[)\]]|[-%]?|°.|[kMGcmµμun]?(?:s|m|g|V|A|W|K|N|J|Hz|Pa|mol|M|L)(/.*)?")
+from lmhw.arrays import Array
+from lmhw.errors import InputError
+from lmhw.fitting.table.cells import MISSING, is_number, is_value, tidy, to_float
+from lmhw.fitting.table.columns import count_named
+from lmhw.fitting.table.header import Section, find_data, picked
+from lmhw.fitting.table.splitting import SPACES, Dialect, Grid, Record, find_grid, lead
+from lmhw.fitting.table.times import TIME
 
 
 @dataclass(frozen=True)
 class Layout:
-    delimiter: str
+    dialect: Dialect
     names: list[str]
+    has_names: bool
+    """Whether the names are the file's own."""
     numeric: tuple[int, ...]
-    """The columns that hold numbers in a typical row."""
+    """The columns that hold numbers or times in a typical row."""
+    times: list[int]
+    dated: list[int]
+    """The columns of times whose dates stand in the column before."""
     first_line: int
     header_line: int | None
+    header_text: str | None
+    settings: set[str]
+    """The first cells of the lines above the data."""
+    usual_lead: str | None
+    """What most rows have before their first number, if they agree."""
 
 
-def find_layout(lines: list[str], wanted: Sequence[str], delimiter: str | None) -> Layout:
+def find_layout(
+    lines: list[str], wanted: Sequence[str], delimiter: str | None, is_whole: bool
+) -> Layout:
     """`lines` is the top of the file. The names `wanted` tell the header from titles and units."""
-    delimiter, records, numeric = split_table(lines, delimiter)
-    first = _first_data(records, numeric)
-    width = next(len(row.cells) for row in records[first:] if len(row.cells) > numeric[-1])
-    labels = _label_rows(records[:first], numeric)
-    if delimiter == SPACES:
-        labels = [Record(line, _spaced_labels(lines[line - 1], width)) for line, _ in labels]
-    comments = _comment_labels(lines[: records[first].line], delimiter, width)
-    header = _best_header(labels, comments, wanted)
-    is_wider = header is not None and all(len(header.cells) > len(r.cells) for r in records[first:])
-    if header is None or (is_wider and not _count_wanted(header, wanted)):  # a mere title
-        # Rows labelled A, B, … beside y = a*x + b are no table on its side: none is named y.
-        first_column = Record(0, [row.cells[0] for row in records[first:]])
-        lacks_y = "y" in wanted and not _count_wanted(first_column, ["y"])
-        if _count_wanted(first_column, wanted) > 1 and not lacks_y:
-            raise InputError("the data run along rows; transpose them, to a column for each name")
-        return Layout(delimiter, _default_names(width, numeric), numeric, records[first].line, None)
+    grid, section = _find_table(lines, wanted, delimiter, is_whole)
+    rows, header, numeric = section.rows, section.header, grid.numeric
+    times, dated = _time_columns(rows, numeric)
+    if header:
+        names = _given_names(header, section, grid, lines, dated)
+        # A flawed row between the header and the first sound one is data, and will be reported.
+        between = (row for row in grid.records if header.line < row.line < rows[0].line)
+        flawed = (row for row in between if _is_flawed_data(row, numeric, section.labels))
+        first_line = next(flawed, rows[0]).line
+    else:
+        if _starts_with_column_numbers(rows):
+            header, *rows = rows
+        has_index = header is not None and not header.cells[0]
+        columns = [i for i in numeric if (i or not has_index) and i + 1 not in dated]
+        names, first_line = _default_names(section.width, columns, times), rows[0].line
 
-    if is_wider and delimiter == SPACES:
+    usual, count = Counter(lead(lines[row.line - 1]) for row in rows).most_common(1)[0]
+    is_usual = count > len(rows) / 2 or (count > 1 and not any(map(str.isalpha, usual)))
+    return Layout(
+        dialect=grid.dialect,
+        names=names,
+        has_names=section.header is not None,
+        numeric=numeric,
+        times=times,
+        dated=dated,
+        first_line=first_line,
+        header_line=header.line if header else None,
+        header_text=lines[header.line - 1].strip() if header else None,
+        settings={tidy(row.cells[0]) for row in grid.records if row.line < first_line},
+        usual_lead=usual if is_usual else None,
+    )
+
+
+def _find_table(
+    lines: list[str], wanted: Sequence[str], delimiter: str | None, is_whole: bool
+) -> tuple[Grid, Section]:
+    too_late = (
+        f"found no table in the first {len(lines)} lines, and no more are searched; "
+        "delete the lines above the table's header"
+    )
+    if (grid := find_grid(lines, wanted, delimiter)) is None:
+        absent = "found no table: expected rows of two or more numbers, as in 0.5,1.25"
+        raise InputError(absent if is_whole else too_late)
+    section = find_data(lines, grid, wanted)
+    named = count_named(section.header.cells, wanted) if section.header else 0
+    # Settings have a number each, or a few of them two; a table has them in most of its rows.
+    filled = sum(is_value(picked(row, grid.numeric)[0]) for row in grid.records)
+    if not is_whole and named < 2 and (len(grid.numeric) < 2 or filled < len(grid.records) / 10):
+        raise InputError(too_late)
+    if is_whole and not named and _runs_along_rows(section, grid, wanted):
+        raise InputError(
+            "the data run along rows; transpose them, to a column for each name. "
+            "If each row is indeed one observation, add a header that names the columns"
+        )
+    return grid, section
+
+
+def _runs_along_rows(section: Section, grid: Grid, wanted: Sequence[str]) -> bool:
+    rows, first_column = section.rows, [row.cells[0] for row in section.rows]
+    # Rows labelled A, B, … beside y = a*x + b are no table on its side: none is named y.
+    lacks_y = "y" in wanted and not count_named(first_column, ["y"])
+    if count_named(first_column, wanted) > 1 and not lacks_y:
+        return True
+    if section.header or len(grid.numeric) <= max(len(rows), 2):
+        return False
+    # A variable that was set rises or falls along its row, where a wide table's runs downward.
+    values = _numbers(rows, grid.numeric)
+    is_flat = len(rows) <= 3 and len(grid.numeric) >= 2 * len(rows)
+    is_even = bool(np.ptp(np.diff(values[0])) < 1e-9 * np.ptp(values[0]))
+    return is_flat or (_is_ordered(values[0]) and (is_even or not _is_ordered(values[:, 0])))
+
+
+def _numbers(rows: list[Record], columns: Sequence[int]) -> Array:
+    """The cells' rough values, whichever the decimal mark; NaN for any that is not a number."""
+    cells = [[cell.replace(",", ".") for cell in picked(row, columns)] for row in rows]
+    return np.array([[to_float(cell, ".") for cell in row] for row in cells], dtype=np.float64)
+
+
+def _is_ordered(values: Array) -> bool:
+    """Whether the values only rise or only fall. Times, which are NaN here, pass."""
+    steps = np.diff(values)
+    return not ((steps <= 0).any() and (steps >= 0).any())
+
+
+def _starts_with_column_numbers(rows: list[Record]) -> bool:
+    """pandas heads columns that have no names with 0, 1, …, after an empty cell for its index."""
+    cells = rows[0].cells
+    has_index = not cells[0]
+    if len(rows) < 3 or len(cells) < 2 + has_index:
+        return False
+    if has_index and [row.cells[0] for row in rows[1:3]] == ["0", "1"]:
+        return True
+    if cells[has_index:] != [str(number) for number in range(len(cells) - has_index)]:
+        return False
+    # But (0, 1) is also the first point of many a curve, so it must fail to continue the data.
+    steps = np.diff(_numbers(rows, range(len(cells))), axis=0)
+    is_jump = np.abs(steps[0]) > 3 * np.abs(steps[1:]).max(axis=0)
+    is_turn = (steps[1:] > 0).all(axis=0) & (steps[0] <= 0)
+    columns = zip(*(picked(row, range(len(cells))) for row in rows[1:]), strict=True)
+    is_spelt_otherwise = any(not any(map(str.isdigit, column)) for column in columns)
+    return has_index or bool(is_turn[0]) or (is_spelt_otherwise and bool(is_jump.any()))
+
+
+def _time_columns(rows: list[Record], numeric: tuple[int, ...]) -> tuple[list[int], list[int]]:
+    """The columns of times, and those among them that follow a column of dates."""
+    kinds = {}
+    for index in numeric:
+        found = [TIME.fullmatch(picked(row, [index])[0]) for row in rows[:20]]
+        if len(matches := list(filter(None, found))) > len(found) / 2:
+            kinds[index] = {part for part in ("date", "clock") for match in matches if match[part]}
+    return list(kinds), [i for i in kinds if (kinds.get(i - 1), kinds[i]) == ({"date"}, {"clock"})]
+
+
+def _given_names(
+    header: Record, section: Section, grid: Grid, lines: list[str], dated: list[int]
+) -> list[str]:
+    names, is_spaced = [" ".join(c.split()) for c in header.cells], grid.dialect.delimiter == SPACES
+    if is_spaced and all(len(names) > len(row.cells) for row in section.rows):
         raise InputError(
             f"line {header.line} has more names than the data have columns; "
             "put names that hold spaces in quotation marks"
         )
-
-    # A flawed row between the header and the first sound one is data, and will be reported.
-    below = (row for row in records if row.line > header.line)
-    first_line = next(row.line for row in below if _is_flawed_data(row, numeric, labels))
-    names = [" ".join(cell.split()) for cell in header.cells]
-    if len(names) == width - 1 and _has_row_names(records[first:], lines):
+    if len(names) == section.width - 1 and _has_row_names(section.rows, lines):
         names.insert(0, "")
-    names = [name or f"column{index}" for index, name in enumerate(names, 1)]
-    return Layout(delimiter, names, numeric, first_line, header.line)
+    elif len(names) == section.width - 1 and is_spaced and dated:
+        names.insert(dated[0] - 1, "")  # a space has cut each timestamp in two
+    return [name or f"column{index}" for index, name in enumerate(names, 1)]
 
 
-def _picked(record: Record, columns: Iterable[int]) -> list[str]:
-    return [tidy(record.cells[index]) if index < len(record.cells) else "" for index in columns]
-
-
-def _count_numbers(record: Record, numeric: tuple[int, ...]) -> int:
-    return sum(map(is_number, _picked(record, numeric)))
-
-
-def _first_data(records: list[Record], numeric: tuple[int, ...]) -> int:
-    """The first full row of numbers that is not a stray one, with only labels after it."""
-    counts = [_count_numbers(record, numeric) for record in records]
-    full = [index for index, count in enumerate(counts) if count == len(numeric)]
-    first = next((index for index in full if any(counts[index + 1 : index + 2])), full[0])
-    while first and counts[first - 1] and _has_only_gaps(records[first - 1], numeric):
-        first -= 1
-    return first
-
-
-def _has_only_gaps(record: Record, numeric: tuple[int, ...]) -> bool:
-    return all(is_number(cell) or is_gap(cell) for cell in _picked(record, numeric))
-
-
-def _label_rows(above: list[Record], numeric: tuple[int, ...]) -> list[Record]:
-    """The rows just above the data that have two or more cells, and text over its numbers."""
-    rows = [row for row in above[-6:] if sum(map(bool, map(tidy, row.cells))) > 1]
-    return [row for row in rows if not _has_only_gaps(row, numeric)]
+def _default_names(width: int, columns: list[int], times: list[int]) -> list[str]:
+    """x and y are the first two columns of numbers. If there is only one, a time makes up two."""
+    numbers = [index for index in columns if index not in times]
+    given = dict(zip(numbers if len(numbers) > 1 else columns, "xy", strict=False))
+    return [given.get(index, f"column{index + 1}") for index in range(width)]
 
 
 def _is_flawed_data(record: Record, numeric: tuple[int, ...], labels: list[Record]) -> bool:
-    cells = _picked(record, numeric)
+    cells = picked(record, numeric)
     is_units = all(cell == "1" or MISSING.fullmatch(cell) for cell in cells)
     is_units &= any(record.line == label.line for label in labels)
     return any(map(is_number, cells)) and not is_units
@@ -101,44 +190,3 @@ def _has_row_names(rows: list[Record], lines: list[str]) -> bool:
     return (
         is_named and is_unique and all(first.isdigit() or not is_number(first) for first in firsts)
     )
-
-
-def _spaced_labels(line: str, width: int) -> list[str]:
-    """Split a header whose names may hold spaces into as many as there are columns."""
-    words = words_of(line, LABEL)
-    without_caption = words[1:] if words and words[0].endswith(":") else words
-    options = (without_caption, re.split(r"\s{2,}|\t|,", line.strip()))
-    return next((labels for labels in options if len(labels) == width), words)
-
-
-def _comment_labels(lines: list[str], delimiter: str, width: int) -> list[Record]:
-    rows = []
-    for number, line in enumerate(lines, 1):
-        if marker := COMMENT.match(line):
-            text = line[marker.end() :]
-            cells = text.split(delimiter) if delimiter != SPACES and delimiter in text else None
-            cells = [cell.strip().strip('"') for cell in cells or _spaced_labels(text, width)]
-            rows.append(Record(number, cells))
-    return [row for row in rows if len(row.cells) == width]
-
-
-def _best_header(
-    labels: list[Record], comments: list[Record], wanted: Sequence[str]
-) -> Record | None:
-    def merit(row: Record) -> tuple[int, bool, bool, bool, int]:
-        cells = [cell.strip() for cell in row.cells]
-        found = _count_wanted(row, wanted)
-        is_words = not any(map(is_number, cells))
-        return found, row in labels, is_words, not all(map(UNIT.fullmatch, cells)), row.line
-
-    # A comment is the header only if the formula uses it: "# my data" names nothing.
-    return max(labels + [row for row in comments if merit(row)[0]], key=merit, default=None)
-
-
-def _count_wanted(row: Record, wanted: Sequence[str]) -> int:
-    return sum(bool(matching(name, [cell.strip() for cell in row.cells])) for name in wanted)
-
-
-def _default_names(width: int, numeric: tuple[int, ...]) -> list[str]:
-    given = dict(zip(numeric, "xy", strict=False))
-    return [given.get(index, f"column{index + 1}") for index in range(width)]

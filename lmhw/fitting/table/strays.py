@@ -1,0 +1,178 @@
+"""Rows among the data that are no observations: totals, repeated headers, and footers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lmhw.arrays import Array
+from lmhw.fitting.table.cells import is_word, tidy
+from lmhw.fitting.table.layout import Layout
+from lmhw.fitting.table.splitting import lead, split
+from lmhw.phrase import Phrase
+
+# These name a statistic and little else; the rest are also names of people, places and things.
+PLAIN_STATISTIC = (
+    r"(?:sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne|variance"
+    r"|st(?:andar)?d?\.? ?(?:dev|err)[a-z]*|std|m(?:ax|in)imum"
+    r"|[合总小共累] *计|总和|求和|汇总|平 *均值?|均值|中位数|标准偏?[差误]|方差|最[大小高低]值"
+)
+STATISTIC = re.compile(
+    rf"(?<![a-z])(?:{PLAIN_STATISTIC}|max|min|sd|se|sem|var|cv|rsd|rms|count|n|range|slope"
+    r"|intercept|σ|∑|最[大小高低]|极差|计数|斜率|截距)(?![a-z])",
+    re.IGNORECASE,
+)
+PLAIN_LABEL = re.compile(rf"(?:{PLAIN_STATISTIC})(?: ?[(:].*|\.)?", re.IGNORECASE)
+FEWEST_TO_SUM = 4  # 1, 2, 3 is a sum by chance
+
+
+class Stray(Enum):
+    SUMMARY = auto()
+    HEADER = auto()
+    CAPTION = auto()
+    DOUBTFUL = auto()
+    """Labelled unlike an observation, but kept, since nothing else speaks against it."""
+
+    def phrase(self, at: Phrase) -> Phrase:
+        return {
+            Stray.SUMMARY: Phrase("Left out {at}: a total or other statistic of the data.", at=at),
+            Stray.HEADER: Phrase("Skipped {at}, where the header repeats.", at=at),
+            Stray.CAPTION: Phrase("Skipped {at}, as text beside the data.", at=at),
+            Stray.DOUBTFUL: Phrase(
+                "Fitted {at}, labelled unlike the other rows. Delete what is no observation.", at=at
+            ),
+        }[self]
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A row that may be no observation, with the signs for that."""
+
+    index: int
+    label: str
+    """The word that the row starts with, if any."""
+    is_header: bool
+    is_unlike: bool
+    """It starts otherwise than most rows do."""
+    is_misplaced: bool
+    """Its label stands in a column of numbers."""
+    names_statistic: bool
+
+
+@dataclass
+class Sieve:
+    layout: Layout
+    lines: NDArray[np.int64]
+    values: Array
+    """A row for each column that the fit uses."""
+    quantities: list[int]
+    """The rows of `values` that can be summed: all but times."""
+    found: dict[int, Stray] = field(default_factory=dict)
+    labels: Counter[str] = field(default_factory=Counter)
+
+    def strays(self, texts: Mapping[int, str]) -> dict[int, Stray]:
+        """Judge the rows whose text is given by line. The result is by the rows' indices."""
+        stretches = list(self._stretches(texts))
+        self.labels.update(row.label for stretch in stretches for row in stretch)
+        ordinary = np.ones(len(self.lines), dtype=bool)
+        ordinary[[row.index for stretch in stretches for row in stretch]] = False
+        everything, group_start = self.values[self.quantities][:, ordinary], 0
+        for stretch in stretches:
+            group = self.values[self.quantities, group_start : stretch[0].index]
+            self._judge(stretch, group, everything)
+            if any(self.found.get(row.index) in (Stray.SUMMARY, Stray.HEADER) for row in stretch):
+                group_start = stretch[-1].index + 1
+        return self.found
+
+    def _stretches(self, texts: Mapping[int, str]) -> Iterator[list[Suspect]]:
+        """Suspects with no ordinary row between them. The last row is always one."""
+        stretch: list[Suspect] = []
+        for index in np.flatnonzero(np.isin(self.lines, list(texts))).tolist():
+            if stretch and stretch[-1].index < index - 1:
+                yield stretch
+                stretch = []
+            row = self._suspect(index, texts[self.lines[index]], stretch)
+            is_last, is_empty = index == len(self.lines) - 1, np.isnan(self.values[:, index]).all()
+            if row.is_unlike or row.is_header or row.names_statistic or is_last or is_empty:
+                stretch.append(row)
+        if stretch:
+            yield stretch
+
+    def _suspect(self, index: int, text: str, above: list[Suspect]) -> Suspect:
+        layout = self.layout
+        cells = [cell.strip() for cell in next(split([text], layout.dialect))[1]] or [""]
+        column = next((column for column, cell in enumerate(cells) if cell), 0)
+        # pandas' describe() labels its quartiles 25%, 50% and 75%.
+        is_quartile = bool(above) and above[-1].names_statistic and cells[0].endswith("%")
+        label = tidy(cells[column]) if is_word(cells[column]) else cells[0] * is_quartile
+        return Suspect(
+            index,
+            label,
+            is_header=text.strip() == layout.header_text,
+            is_unlike=layout.usual_lead not in (None, lead(text)),
+            is_misplaced=bool(label) and column in layout.numeric,
+            names_statistic=is_quartile or any(map(STATISTIC.search, cells)),
+        )
+
+    def _judge(self, stretch: list[Suspect], group: Array, everything: Array) -> None:
+        """Little is needed to drop a row at an edge of the table, and much in its middle."""
+        headers = [row.index for row in stretch if row.is_header]
+        is_tail = stretch[-1].index == len(self.lines) - 1
+        at_edge, has_ended = is_tail or bool(headers) or stretch[0].index == 0, False
+        for row in stretch:
+            ends = is_tail or row.index < max(headers, default=0)
+            is_apart = ends and row.index > 0 and np.ptp(self.lines[row.index - 1 :][:2]) > 1
+            gaps = np.isnan(self.values[:, row.index])
+            is_setting = bool(headers) and row.label in self.layout.settings
+            is_footer = row.is_misplaced and (gaps.any() or is_apart or has_ended)
+            if row.is_header:
+                self.found[row.index], has_ended = Stray.HEADER, False
+            elif self._is_summary(row, at_edge, bool(is_apart), [group, everything]):
+                self.found[row.index], has_ended = Stray.SUMMARY, ends
+            elif at_edge and row.label and (gaps.all() or is_setting or is_footer):
+                self.found[row.index], has_ended = Stray.CAPTION, ends
+            elif not gaps.any() and (
+                (at_edge and row.is_misplaced) or (row.is_unlike and STATISTIC.search(row.label))
+            ):
+                self.found[row.index] = Stray.DOUBTFUL
+
+    def _is_summary(self, row: Suspect, at_edge: bool, is_apart: bool, groups: list[Array]) -> bool:
+        """One sign alone is chance: Max may be a person, and a centre point equals the mean."""
+        is_named = bool(STATISTIC.search(row.label))
+        # “average” on several rows may be a rating.
+        is_plain = PLAIN_LABEL.fullmatch(row.label) and self.labels[row.label] == 1
+        if at_edge and is_named and (row.is_unlike or is_apart or is_plain):
+            return True
+        if not (at_edge or row.names_statistic):
+            return False
+        values = self.values[self.quantities, row.index]
+        if is_named and row.is_misplaced and np.isnan(values).any():
+            return True
+        signs = row.names_statistic + (row.is_unlike or is_apart)
+        # A label that many rows share is a category, and each would cost a pass over the table.
+        groups = [group for group in groups if at_edge or group.shape[1] < 10_000]
+        return any(_summarises(values, group, signs, is_named) for group in groups)
+
+
+def _summarises(values: Array, group: Array, signs: int, is_named: bool) -> bool:
+    """Whether the values are one statistic of the group's columns, to the digits written."""
+    group = group[:, np.isfinite(group).all(axis=0)]
+    given = np.isfinite(values)
+    if given.sum() + signs < 2 or not given.any() or group.shape[1] < FEWEST_TO_SUM - signs:
+        return False
+    values, group = values[given], group[given]
+    spread = group.std(axis=1)
+    statistics = [group.sum(axis=1)]
+    if signs:
+        statistics += [group.mean(axis=1), spread, group.std(axis=1, ddof=1)]
+    if is_named:
+        statistics += [group.min(axis=1), group.max(axis=1), np.median(group, axis=1)]
+    decimals = [len(np.format_float_positional(value).partition(".")[2]) for value in values]
+    # The group's own values were rounded too, after a spreadsheet had summed them.
+    allowed = 0.5 * 10.0 ** -np.array(decimals) + 0.01 * spread * bool(signs) + 1e-12 * abs(values)
+    allowed = np.minimum(allowed, 0.05 * spread)
+    return any((np.abs(statistic - values) <= allowed).all() for statistic in statistics)

@@ -1,0 +1,147 @@
+"""Times of day, timestamps and durations, as seconds."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from lmhw.arrays import Array
+from lmhw.errors import InputError
+from lmhw.phrase import Phrase
+
+HOUR, DAY = 3600, 86400
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*"
+DATE = rf"""\d\d?(?:\d\d)? [-/.年] \d\d? [-/.月] \d\d?(?:\d\d)? 日?
+          | (?:\d\d? [-/\s] {MONTH} | {MONTH} \s \d\d?,?) [-/\s] \d\d(?:\d\d)?"""
+TIME = re.compile(
+    rf"""(?=.) (?: (?: (?P<date>{DATE}) | (?P<days>-?\d+)\sdays?,? ) (?:[\sT_]+|$) )?
+    (?: (?P<chinese_half>[上下]午)? \s?
+        (?P<clock> \d{{1,6}} (?: :\d\d? ){{1,2}} (?:[.,]\d+)? ) \s? (?P<half>[ap]m)? \s?
+        (?: Z | UTC | GMT | (?P<zone>[-+]\d\d:?\d\d) )? )?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+NAMES_HOURS = re.compile(r"\bhh?\b|hour|小时|时[:：]?分", re.IGNORECASE)
+NAMES_MINUTES = re.compile(r"m:s|\bmin|分", re.IGNORECASE)
+NAMES_DURATION = re.compile(r"elapsed|duration|[用历耗]时|时长", re.IGNORECASE)
+
+
+class Seconds(NamedTuple):
+    values: Array
+    note: Phrase
+    """The unit and the origin."""
+    warnings: list[Phrase]
+
+
+def to_seconds(cells: Sequence[str], header: str) -> Seconds:
+    """Each cell matches `TIME`. A duration counts from zero, and any other time from the first."""
+    dates, clocks, offsets = zip(*map(_parts, cells), strict=True)
+    fields = [clock.split(":") for clock in clocks]
+    leading = np.array([float(field[0]) for field in fields])
+    rest = np.array([float(field[1]) * 60 + float((*field, 0)[2]) for field in fields])
+    seconds = leading * HOUR + rest + offsets
+    warnings: list[Phrase] = []
+    if (has_date := any(dates)) and not all(dates):
+        raise InputError(f"column {header} has times with a date and times without")
+    is_bare = not any(map(re.compile("[^0-9:.,]").search, cells)) and not has_date
+    is_duration = "day" in cells[0] or bool(NAMES_DURATION.search(header))
+
+    if has_date:
+        seconds, is_duration = _with_dates(seconds, dates, header), False
+    elif is_bare and max(map(len, fields)) == 2:
+        in_minutes, warnings = _are_minutes(leading, any("." in c for c in clocks), header)
+        seconds, is_duration = (seconds / 60, True) if in_minutes else (seconds, is_duration)
+    if is_bare:  # a stopwatch starts in its first hour, and only it passes 24 hours
+        is_short = seconds.min() < HOUR and seconds.max() < DAY / 2
+        is_duration |= bool(seconds[0] < HOUR or is_short or leading.max() > 24)
+
+    steps = np.diff(seconds)
+    nearest = steps if has_date else np.where(abs(steps) > 0.75 * DAY, -steps, steps)
+    direction = 1 if np.sum(nearest > 0) >= np.sum(nearest < 0) else -1  # or the newest is first
+    back = -direction * steps
+    if not has_date and seconds.max() <= DAY and (midnights := back >= DAY / 2).any():
+        seconds[1:] += direction * DAY * np.cumsum(midnights)
+        back[midnights] = 0
+        warnings.append(
+            Phrase(
+                "{column} was taken to pass midnight at {cell}.",
+                column=header,
+                cell=cells[midnights.argmax() + 1],
+            )
+        )
+    if 0 < np.sum(back > 0) <= len(cells) / 5:  # as a 12-hour clock does at one o'clock
+        warnings.append(
+            Phrase(
+                "{column} jumps back at {cell}, and was read as it stands.",
+                column=header,
+                cell=cells[back.argmax() + 1],
+            )
+        )
+    if is_duration:
+        note = Phrase("Read {column} as a duration, in seconds.", column=header)
+        return Seconds(seconds, note, warnings)
+    note = Phrase("Read {column} in seconds from {first}.", column=header, first=cells[0])
+    return Seconds(seconds - seconds[0], note, warnings)
+
+
+def _parts(cell: str) -> tuple[str | None, str, float]:
+    """The date, the clock, and the seconds to add for days, AM or PM, and the time zone."""
+    match = TIME.fullmatch(cell)
+    assert match
+    day, days, chinese_half, clock, half, zone = match.groups()
+    clock, offset = (clock or "0:0:0").replace(",", "."), float(days or 0) * DAY
+    if half := half or chinese_half:
+        offset += DAY / 2 * ((half[0] in "pP下") - clock.startswith("12:"))
+    if zone:
+        offset -= int(zone[:3]) * HOUR + int(zone[0] + zone[-2:]) * 60
+    return day, clock, offset
+
+
+def _are_minutes(leading: Array, has_fraction: bool, header: str) -> tuple[bool, list[Phrase]]:
+    """Whether 1:30 is minutes and seconds, not hours and minutes; and a warning for a guess."""
+    if NAMES_HOURS.search(header):
+        return False, []
+    if has_fraction or NAMES_MINUTES.search(header):
+        return True, []
+    # A stopwatch starts at 0 or passes 24; the log of a whole day ends at 23 or 24.
+    is_stopwatch = leading.max() > 24 or (leading[0] == 0 and leading.max() < 23)
+    taken, other = ("mm:ss", "hh:mm") if is_stopwatch else ("hh:mm", "mm:ss")
+    guess = Phrase(
+        "{column} was taken for {taken}. If it is {other}, write that in its header.",
+        column=header,
+        taken=taken,
+        other=other,
+    )
+    return bool(is_stopwatch), [guess]
+
+
+def _with_dates(seconds: Array, dates: Sequence[str], header: str) -> Array:
+    """01/02/03 has three readings. Which is meant matters only where the intervals differ."""
+    readings: list[Array] = []
+    for order in ("ymd", "dmy", "mdy"):
+        with suppress(ValueError):
+            days = {text: _day_number(text, order) for text in set(dates)}
+            readings.append(seconds + DAY * np.array([days[d] - days[dates[0]] for d in dates]))
+    if not readings:
+        raise InputError(f"column {header} holds a date that does not exist, or mixes their orders")
+    # A logger that runs past midnight does not skip a month.
+    unbroken = [times for times in readings if np.abs(np.diff(times)).max(initial=0) < DAY]
+    first, *others = unbroken or readings
+    if not all(np.array_equal(first, other) for other in others):
+        raise InputError(
+            f"{dates[0]!r} in column {header} may have its day or its month first; "
+            "write the dates as 2026-03-31"
+        )
+    return first
+
+
+def _day_number(text: str, order: str) -> int:
+    parts = dict(zip(order, re.findall(r"\d+|[a-z]+", text.lower()), strict=True))
+    if len(parts["y"]) == 1 or (order == "mdy" and "." in text):
+        raise ValueError("nobody writes a date in this way")
+    month = int(parts["m"]) if parts["m"].isdigit() else MONTHS.index(parts["m"][:3]) + 1
+    year = int(parts["y"]) + 2000 * (len(parts["y"]) == 2)
+    return date(year, month, int(parts["d"])).toordinal()
