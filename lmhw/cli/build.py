@@ -1,25 +1,43 @@
-"""Build the homework report, or check that it regenerates."""
+"""Build the homework report, or your own write-up; or check that it regenerates."""
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lmhw.cli.console import progress, warn
 from lmhw.errors import BuildError, InputError
 
+if TYPE_CHECKING:
+    from lmhw.publish.config import Config
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--out", type=Path, default="report", metavar="DIR", help="the folder (default: report)"
+        "chapters", nargs="*", metavar="FILE.md", help="your own write-up, built without our answer"
     )
     parser.add_argument(
-        "--config", metavar="FILE", help="a TOML file with your title, runs, strategies and logs"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder (default: report, or FILE-report for a write-up on its own)",
+    )
+    parser.add_argument(
+        "--config", metavar="FILE", help="a TOML file with your title, chapters, runs and logs"
+    )
+    parser.add_argument(
+        "--maths",
+        choices=("dollars", "github"),
+        help="in the Markdown: plain $ and $$ (the default for a write-up), or GitHub's $`…`$",
+    )
+    parser.add_argument(
+        "--lang", choices=("en", "zh"), help="of a write-up's captions (default: that of its text)"
     )
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument(
         "--check", action="store_true", help="write nothing; exit 1 if DIR differs from a new build"
     )
     mode.add_argument(
-        "--pdf", action="store_true", help="also print both editions with Chromium, Chrome or Edge"
+        "--pdf", action="store_true", help="also print each edition with Chromium, Chrome or Edge"
     )
 
 
@@ -27,23 +45,44 @@ def run(arguments: argparse.Namespace) -> int:
     from lmhw.publish import folder, pdf
     from lmhw.publish.build import build
     from lmhw.publish.check import differences
-    from lmhw.publish.config import Config, load_config
 
-    config = load_config(arguments.config, warn) if arguments.config else Config()
-    browser = pdf.find_browser() if arguments.pdf else None
+    config = _config(arguments)
+    out = _folder(arguments.out, config)
+    inputs = [*filter(None, [arguments.config]), *config.inputs]
+    if not arguments.check:
+        folder.prepare(out, inputs)
+    browsers = pdf.find_browsers() if arguments.pdf else []
     try:
-        files = build(config, progress)
+        files = build(config, progress, warn, inputs.append)
     except BuildError as error:
         # Our own templates are tested, so with overrides the fault is in the user's input.
         raise InputError(str(error)) if config.templates else error from None
     if arguments.check:
-        found = differences(arguments.out, files)
-        print("\n".join(found) or f"{arguments.out} is up to date ({len(files)} files)")
+        found = differences(out, files)
+        print("\n".join(found) or f"{out} is up to date ({len(files)} files)")
         return 1 if found else 0
-    if browser:
-        for name, page in pdf.PRINTED.items():
+    for name, page in pdf.PRINTED.items():
+        if browsers and page in files:
             progress(f"printing {name}")
-            files[name] = pdf.printed(files[page], browser)
-    folder.write(arguments.out, files)
-    print(f"Wrote {len(files)} files; open {arguments.out / 'index.html'}")
+            files[name] = pdf.printed(files[page], browsers)
+    folder.write(out, files, command="build", inputs=inputs, warn=warn)
+    print(f"Wrote {len(files)} files; open {out / 'index.html'}")
     return 0
+
+
+def _config(arguments: argparse.Namespace) -> "Config":
+    from lmhw.publish.config import load_config
+
+    given = {key: getattr(arguments, key) for key in ("maths", "lang") if getattr(arguments, key)}
+    if arguments.chapters:
+        given["reference"] = False
+    return load_config(arguments.config, warn, given, arguments.chapters)
+
+
+def _folder(chosen: Path | None, config: "Config") -> Path:
+    if config.reference:
+        return chosen or Path("report")
+    out = chosen or Path(f"{Path(next(iter(config.chapters), 'own')).stem}-report")
+    if all((out / name).is_file() for name in ("derivations.tex", "index.zh.html")):
+        raise InputError(f"{out} holds our report; choose another --out for your own document")
+    return out

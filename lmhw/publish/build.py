@@ -4,20 +4,36 @@ from collections.abc import Callable
 from typing import Any
 
 from lmhw.figures.drawing import Drawing
+from lmhw.publish import parts
 from lmhw.publish.config import Config
-from lmhw.publish.parts import PARTS, compute
 from lmhw.publish.results import library_versions, results_json
 from lmhw.publish.workers import workers
 
 EDITIONS = {"en": "", "zh": ".zh"}
 
 
-def build(config: Config, progress: Callable[[str], None]) -> dict[str, bytes]:
+def build(
+    config: Config,
+    progress: Callable[[str], None],
+    warn: Callable[[str], None] = lambda message: None,
+    note_input: Callable[[str], None] = lambda path: None,
+) -> dict[str, bytes]:
+    """`note_input` hears of each picture and log that the reader's chapters name."""
+    manuscript = None
+    if config.chapters or not config.reference:
+        from lmhw.publish.manuscript import Manuscript
+        from lmhw.publish.own_document import own_document
+
+        manuscript = Manuscript(config, warn, note_input)
+        if not config.reference:
+            return own_document(config, manuscript)
+
     with workers() as pool:
         jobs = {}
-        if config.strategies or config.runs or config.logs:
-            jobs["own"] = pool.submit(compute, "own", config.strategies, config.runs, config.logs)
-        jobs |= {name: pool.submit(compute, name) for name in PARTS}
+        if config.has_own_chapter or manuscript:
+            plotted = manuscript.plotted if manuscript else []
+            jobs["own"] = pool.submit(parts.own, config, plotted)
+        jobs |= {name: pool.submit(part) for name, part in parts.PARTS.items()}
         # Imported only now, while the workers are already busy.
         from lmhw.publish.font import maths_font
         from lmhw.publish.page import page_files
@@ -34,18 +50,22 @@ def build(config: Config, progress: Callable[[str], None]) -> dict[str, bytes]:
             results[name] = job.result().results
             drawings |= job.result().drawings
 
-    context, overrides = {**results, "config": config}, config.templates
+    context = {**results, "config": config, "chapters": [], "unplaced": config.results}
     files = {"results.json": results_json(results)}
     for stage, (lang, suffix) in enumerate(EDITIONS.items(), 2 + len(jobs)):
         progress(f"[{stage}/{stages}] pages ({lang})")
+        theirs = manuscript.edition(lang) if manuscript else None
         files |= page_files(
             "report.md.j2",
-            context,
+            context | (theirs.variables if theirs else {}),
             drawings,
             font=font,
             lang=lang,
             suffix=suffix,
-            overrides=overrides,
+            overrides=config.templates,
+            inserts=theirs.inserts if theirs else None,
+            maths=config.maths,
         )
-    tex = render("derivations.tex.j2", {**context, "lang": "en"}, overrides)
+        files |= theirs.pictures if theirs else {}
+    tex = render("derivations.tex.j2", {**context, "lang": "en"}, config.templates)
     return files | {"derivations.tex": tex.encode()}

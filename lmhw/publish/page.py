@@ -59,6 +59,7 @@ def page_files(
             raise BuildError(f'{template} lacks {{% include "chapters/written.md.j2" %}}')
         markdown = _MARKER.sub(lambda found: inserts[found[0]].markdown, markdown)
         body = _MARKER.sub(lambda found: inserts[found[0]].html, body)
+        font = font_for(body)
         context = {**context, "css": render("page/document.css", {}, overrides)}
     page = render(
         "page.html.j2", {**context, "title": title, "body": body, "font": font}, overrides

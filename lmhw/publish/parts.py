@@ -3,14 +3,15 @@
 A part imports its own modules, so that a process loads sympy or matplotlib only if it needs them.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from lmhw.figures.drawing import Drawing
 from lmhw.plain import plain
 
 if TYPE_CHECKING:
-    from lmhw.course.sample import Sample
+    from lmhw.publish.config import Config
+    from lmhw.studies.own import Logged
 
 # The sample prints six digits, and rounding noise stays well below the last.
 DIGITS = 6
@@ -99,11 +100,15 @@ def benchmarks() -> Part:
     return _part(study())
 
 
-def own(rules: Mapping[str, str], runs: Mapping[str, "Sample"], logs: Mapping[str, str]) -> Part:
-    from lmhw.figures.own import drawings
+def own(config: "Config", plotted: Sequence["Logged"]) -> Part:
     from lmhw.studies.own import study
 
-    return _part(study(rules, runs, logs), drawings)
+    results = study(config.strategies, config.runs, config.logs, plotted, config.reference)
+    if not (config.results or config.logs or plotted):
+        return _part(results)  # with nothing to draw, matplotlib is spared
+    from lmhw.figures.own import drawings
+
+    return _part(results, drawings)
 
 
 # By the name under which templates and results.json show them.
@@ -120,7 +125,3 @@ PARTS: dict[str, Callable[[], Part]] = {
     "published": published,
     "benchmarks": benchmarks,
 }
-
-
-def compute(name: str, *inputs: Any) -> Part:
-    return own(*inputs) if name == "own" else PARTS[name]()

@@ -1,38 +1,81 @@
-"""The reader's own chapter: their strategies, runs and logs."""
+"""The reader's own work: their strategies, runs and logs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from lmhw.course.log import format_log
 from lmhw.course.sample import Sample
-from lmhw.diagnosis import diagnose, read_log
 from lmhw.errors import InputError
-from lmhw.studies import compare, strategies, suite
-from lmhw.studies.runs import least_squares, summary
+from lmhw.solver import STRATEGIES
+from lmhw.studies import strategies, suite
+from lmhw.studies.runs import SummaryAndMinimum, least_squares, summary
+
+
+class Run(SummaryAndMinimum):
+    command: str
+    log: str
+
+
+class Logged(TypedDict):
+    """One run of the reader's program, as it printed it."""
+
+    figure: str
+    file: str
+    line: int
+    pasted: bool
+    """Whether it stands in a chapter's text, and not in a file of its own."""
+    iterations: list[int]
+    chi2: list[float]
+    mu: list[float]
+
+
+class Comparison(TypedDict):
+    course: dict[str, strategies.Fits]
+    compared: dict[str, strategies.Fits]
+    """The reader's strategies, and then those that they are held against."""
+
+
+class Own(TypedDict):
+    strategies: dict[str, strategies.Fits]
+    scores: dict[str, suite.Score]
+    runs: dict[str, Run]
+    logs: list[dict[str, Any]]
+    """Diagnosed as by `lmhw compare`."""
+    plotted: list[Logged]
+    plot: Comparison
 
 
 def study(
-    rules: Mapping[str, str], runs: Mapping[str, Sample], logs: Mapping[str, str]
-) -> dict[str, Any]:
-    fits, scores = strategies.compare(rules.values()), suite.scores(rules.values())
-    diagnosed = [run for name, path in logs.items() for run in _diagnosed(name, path)]
+    rules: Mapping[str, str],
+    runs: Mapping[str, Sample],
+    logs: Mapping[str, str],
+    plotted: Sequence[Logged] = (),
+    reference: bool = True,
+) -> Own:
+    """Beside our `reference` chapters, their rules meet all of ours, and their logs a diagnosis."""
+    fits = strategies.compare(rules.values())
+    theirs = {name: fits[rule] for name, rule in rules.items()}
+    ours = strategies.compare(STRATEGIES if reference and rules else ["course"])
+    scores = suite.scores(rules.values()) if reference else {}
     return {
-        "strategies": {name: fits[rule] for name, rule in rules.items()},
-        "scores": {name: scores[rule] for name, rule in rules.items()},
+        "strategies": theirs,
+        "scores": {name: scores[rule] for name, rule in rules.items() if reference},
         "runs": {name: _run(name, sample) for name, sample in runs.items()},
-        "logs": diagnosed,
-        "plot": {"course": strategies.compare(["course"])},
+        "logs": [run for name, path in logs.items() if reference for run in _diagnosed(name, path)],
+        "plotted": list(plotted),
+        "plot": {"course": {"course": ours["course"]}, "compared": theirs | ours},
     }
 
 
-def _run(name: str, sample: Sample) -> dict[str, Any]:
+def _run(name: str, sample: Sample) -> Run:
     try:
         result = sample.run()
     except InputError as error:
         raise InputError(f"run {name!r}: {error}") from error
     run = summary(sample, result)
-    return run | {
+    return {
+        **run,
         "command": Sample(**run["settings"]).command(),
         "least_squares": least_squares(sample),
         "log": format_log(sample, result),
@@ -40,7 +83,10 @@ def _run(name: str, sample: Sample) -> dict[str, Any]:
 
 
 def _diagnosed(name: str, path: str) -> list[dict[str, Any]]:
+    from lmhw.diagnosis import diagnose, read_log  # a document on its own needs none of this
+    from lmhw.studies import compare
+
     warnings: list[str] = []
     diagnoses = diagnose(read_log(path), {}, name=Path(name).name, warn=warnings.append)
     runs = compare.study(diagnoses)["runs"]
-    return [run | {"file": Path(name).name, "warnings": warnings} for run in runs]
+    return [{**run, "file": Path(name).name, "warnings": warnings} for run in runs]

@@ -50,17 +50,18 @@ class Prepared:
         lang: str = "en",
         top_level: int = 2,
         prefix: str = "text",
-        computed: Mapping[str, Phrase | None] | None = None,
-        take_title: bool = False,
+        computed: Mapping[str, object] | None = None,
+        title: str | None = None,
         warn: Callable[[str], None],
     ) -> None:
-        """`prefix` starts every id; `computed` has the addresses of figures that we draw, each with
-        the reason why we cannot, if there is one.
+        """`prefix` starts every id. With a `title`, even an empty one, we look for theirs.
+
+        `computed` has the addresses of the figures that we draw, and a `Phrase` for any we cannot.
         """
         self.document, self.lang, self.prefix = document, lang, prefix
         self._warn = warn
         self.blocks = Node(document.tokens).children
-        self.title = self._take_title() if take_title else ""
+        self.title = "" if title is None else self._take_title(title)
         nodes = [node for block in self.blocks for node in block.walk()]
 
         self.headings = [node for node in nodes if node.type == "heading"]
@@ -82,7 +83,11 @@ class Prepared:
                 self._check_formula(node)
             elif node.type == "picture" and address(node) not in (computed or {}):
                 self._load(node, roots, sizes)
-            elif node.type == "picture" and computed and (reason := computed[address(node)]):
+            elif (
+                node.type == "picture"
+                and computed
+                and isinstance(reason := computed[address(node)], Phrase)
+            ):
                 self._fail(node, reason, address(node))
 
     def level(self, heading: Node) -> int:
@@ -102,10 +107,15 @@ class Prepared:
         """An id of theirs, kept apart from ours."""
         return f"{self.prefix}-at-{name}"
 
-    def _take_title(self) -> str:
-        """A heading that opens the text, and is alone at its level, names the whole."""
+    def _take_title(self, known: str) -> str:
+        """A heading that opens the text, and is alone at its level, names the whole.
+
+        It stays a heading if the whole is `known` to have another title.
+        """
         first = next((block for block in self.blocks if block.type != "contents"), None)
         if first is None or first.tag != "h1" or "$" in words(first):
+            return ""
+        if known not in ("", words(first)):
             return ""
         if sum(block.tag == "h1" for block in self.blocks if block.type == "heading") > 1:
             return ""
