@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from lmhw.figures.drawing import Drawing, t
-from lmhw.figures.palette import BLUE, GREY, INK, RED
+from lmhw.figures.palette import BLUE, GREEN, INK, RED
 from lmhw.figures.style import DAMPING, HALF, THIRD, decade, panel
 from lmhw.figures.svg import draw
 from lmhw.studies.paths import Paths, Plot
@@ -16,10 +16,11 @@ _SQUARE = (HALF[0], 3.34)
 
 
 def _landscape(plot: Plot, size: tuple[float, float]) -> Axes:
-    """The region below each contour adds a layer of shade."""
+    """The region below each contour adds a layer of colour; the lower, the stronger."""
     axes = panel(t("parameter a", "参数 a"), t("parameter b", "参数 b"), size=size)
     axes.set(xlim=plot["window"][0], ylim=plot["window"][1])
-    shade = PolyCollection(plot["contours"], facecolor=(GREY, 0.05), edgecolor=(GREY, 0.3), lw=0.4)
+    layers = [(GREEN, 0.16 * 0.7**level) for level in range(len(plot["contours"]))]
+    shade = PolyCollection(plot["contours"], facecolor=layers, edgecolor=(GREEN, 0.35), lw=0.4)
     axes.add_collection(shade, autolim=False)
     axes.plot(*plot["minimum"], "+", color=INK, ms=7, zorder=5)
     return axes

@@ -82,9 +82,10 @@ def test_each_shade_ends_on_its_level_of_chi2():
         middles = (np.array(contour[1:]) + contour[:-1]) / 2
         seen = [point for point in middles if low < min(point) and max(point) < high]
         assert seen
-        assert [sum(paths.residual(ab) ** 2) for ab in seen] == pytest.approx(
-            [level] * len(seen), rel=0.1
-        )
+        for point in seen:
+            r = paths.residual(point)
+            slope = np.linalg.norm(2 * r @ paths.jacobian(point))
+            assert abs(r @ r - level) / slope < 0.02  # two pixels
 
 
 @pytest.mark.parametrize("motion", ["no-preference", "reduce"])
