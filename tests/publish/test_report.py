@@ -1,5 +1,7 @@
+import inspect
 import json
 import os
+import pkgutil
 import re
 from importlib import import_module
 from xml.etree import ElementTree
@@ -93,9 +95,27 @@ def test_the_files_are_portable(report, contents, root):
 def test_every_figure_and_link_of_the_markdown_exists(report, suffix):
     markdown = (report / f"report{suffix}.md").read_text("utf-8")
     targets = set(re.findall(r"\]\(([\w#./-]+)\)", markdown))
-    assert {f"figures/{path.name}" for path in (report / "figures").iterdir()} <= targets
     for target in targets:
-        assert f'id="{target[1:]}"' in markdown or (report / target).is_file()
+        file, _, anchor = target.partition("#")
+        linked = (report / (file or f"report{suffix}.md")).read_text("utf-8")
+        assert not anchor or f'id="{anchor}"' in linked
+
+
+def test_no_figure_is_left_over(report):
+    editions = "".join((report / f"report{s}.md").read_text("utf-8") for s in ("", ".zh"))
+    assert [p.name for p in (report / "figures").iterdir() if f"/{p.name})" not in editions] == []
+
+
+def test_each_pointer_to_code_leads_to_that_code(report):
+    markdown, code = ((report / name).read_text("utf-8") for name in ("report.md", "code.md"))
+    pointers = re.findall(
+        r"`(lmhw\.(?:figures|proofs)\.[\w.]+)`(?:\]\(code\.md#([\w-]+))?", markdown
+    )
+    assert len(pointers) > markdown.count('class="plot"')
+    for name, anchor in pointers:
+        section = code.partition(f'id="{anchor}"')[2].partition("\n## ")[0]
+        assert inspect.getsource(pkgutil.resolve_name(name)) in section, name
+    assert "def _limits(" in code  # a helper's helper of strategy_histories
 
 
 @editions

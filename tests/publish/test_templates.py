@@ -64,6 +64,13 @@ def test_each_edition_takes_its_own_passage(page):
         ('{{ equation("x", "a") }}{{ equation("y", "a") }}', "used twice"),
         ('{{ listing("solver/rules.py", "Absent") }}', "no Absent to list"),
         ('{{ claim(1 > 2, "one beats two") }}', "no longer true: one beats two"),
+        ('{{ claim([1]|select("even"), "one is even") }}', "a generator is never false"),
+        ('{{ claim("a".isdigit, "a is a digit") }}', "never false, so it cannot check: a is"),
+        ('{{ claim("one beats two", 1 > 2) }}', "the condition first"),
+        ('{{ claim([1]|select("even")|list, "one is even") }}', "no longer true"),
+        ('{{ panel_letter("absent", "course") }}', "no figure is named"),
+        ('{{ code_link("lmhw.plain.absent") }}{{ code_page() }}', "no absent to list"),
+        ('{{ code_link("lmhw.absent.plain") }}{{ code_page() }}', "no file lmhw/absent.py"),
         ("{% en %}only English{% end %}", "no Chinese"),
         ("{% en %}only English{% zh %} {% end %}", "no Chinese"),
         ('{{ t("only English") }}', "no Chinese translation"),
@@ -114,6 +121,22 @@ def test_nothing_escapes_a_block(words):
 )
 def test_numbers(value, digits, expected):
     assert filters.num(value, digits) == expected
+
+
+@given(st.floats(-10, 10), st.integers(0, 3))
+@example(0.256, 1)
+def test_percent_agrees_with_pythons(share, decimals):
+    expected = f"{share:z.{decimals}%}".replace("%", "\N{NO-BREAK SPACE}%").replace("-", "−")
+    assert filters.percent(share, decimals) == expected
+
+
+def test_a_merged_table_answers_to_its_older_names(page):
+    source = '{{ ref("tab:old") }}{% call table("new", also=["old"]) %}Caption{% endcall %}'
+    assert page(source)[0].startswith("[Table\N{NO-BREAK SPACE}1](#tab-old)")
+
+
+def test_code_is_linked_only_where_there_is_a_page_of_code(page):
+    assert page('{{ code_link("lmhw.plain") }}')[0] == "`lmhw.plain`\n"
 
 
 def test_every_phrase_has_a_translation_with_the_same_fields_and_none_is_stale():
