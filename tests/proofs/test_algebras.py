@@ -5,7 +5,7 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from proofs.in_numbers import lm_point, value
+from proofs.in_numbers import PERTURBATIONS, imu_point, lm_point, value
 from scipy.spatial.transform import Rotation
 
 from lmhw.proofs import eigenbasis, question3
@@ -74,6 +74,28 @@ def test_rotations_agree_with_scipy(ring, seed):
         (SMALL, small),
     ]:
         np.testing.assert_allclose(at(point, ring.meaning(expr)), expected.as_matrix(), atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_step_is_a_point_of_the_ring_in_some_frame(ring, seed):
+    step = imu_point(np.random.default_rng(seed))
+    omega, (w, *axis) = value(model.mean_omega, step)[:, 0], step[model.q_k][:, 0]
+    frame = Rotation.align_vectors([[0, 0, 1], [1, 0, 0]], [omega, axis], [np.inf, 1])[
+        0
+    ].as_matrix()
+    rate, dt, (x, _, z) = np.linalg.norm(omega), step[model.dt], frame @ axis
+    free = [model.alpha_k, model.beta_k, model.accel_bias, model.gyro_bias, model.gyro_k]
+    free += [model.accel_k - model.accel_bias, model.accel_k1 - model.accel_bias]
+    vectors = [frame @ value(v, step) for v in (*free, model.jerk, *PERTURBATIONS)]
+    point = np.array([*[1] * 6, rate, dt, w, x, z, *np.ravel(vectors)])
+    for expr, given_value in step.items():
+        if np.shape(given_value) in ((3, 1), (3, 3)):
+            turned = (
+                frame @ given_value @ frame.T
+                if given_value.size == 9
+                else frame @ given_value[:, 0]
+            )
+            np.testing.assert_allclose(at(point, ring.meaning(expr)), turned, atol=1e-12)
 
 
 @given(seeds, st.lists(st.integers(3, 12), min_size=1, max_size=7))
