@@ -106,7 +106,7 @@ class Tolerance(NamedTuple):
         excess = self.excess(theirs, ours)
         differs = np.where(is_zero(ours), 1.2, 1.0)
         cost = np.where(excess <= 1, excess / 100, differs)
-        return np.where(self.left_out(theirs), np.minimum(cost, 0.002), cost)
+        return np.where(self.left_out(theirs), np.minimum(cost, 0.0005), cost)
 
 
 def is_zero(ours: Array) -> Mask:

@@ -10,6 +10,7 @@ import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.phrase import Phrase
+from lmhw.routines.comparison import size
 from lmhw.routines.samples import Samples
 from lmhw.routines.schemes import STATE, blocks, hat
 
@@ -51,8 +52,8 @@ FRAMES: dict[Phrase, Frame] = {
 
 def in_frame(frame: Frame, jacobian: Array, samples: Samples, reached: Samples) -> Array:
     """Our [F G] as those who use this frame would write it."""
-    rest, size = np.zeros_like(reached["velocity_k1"]), 3 * len(STATE)
-    before, after = np.tile(np.eye(size), (2, len(rest), 1, 1))
+    rest, width = np.zeros_like(reached["velocity_k1"]), 3 * len(STATE)
+    before, after = np.tile(np.eye(width), (2, len(rest), 1, 1))
     for T, changes in (
         (before, frame(samples["rotation"], rest, rest)),
         (after, frame(reached["rotation_k1"], reached["position_k1"], reached["velocity_k1"])),
@@ -61,9 +62,10 @@ def in_frame(frame: Frame, jacobian: Array, samples: Samples, reached: Samples) 
             blocks(T)[:, row, column] = block
     if not changes:
         return jacobian
-    whole = after @ jacobian.swapaxes(2, 3).reshape(len(rest), size, -1)
-    whole[..., :size] = whole[..., :size] @ np.linalg.inv(before)
-    return blocks(whole)
+    whole = after @ jacobian.swapaxes(2, 3).reshape(len(rest), width, -1)
+    whole[..., :width] = whole[..., :width] @ np.linalg.inv(before)
+    # What is left of a block that cancels is the rounding of the given R.
+    return blocks(whole) * (size(blocks(whole)) > 1e-4 * size(jacobian))[..., None, None]
 
 
 def negations(frame: Frame, state: Sequence[str]) -> Iterator[tuple[str, ...]]:

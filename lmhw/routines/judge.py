@@ -11,7 +11,7 @@ from lmhw.routines import samples as inputs
 from lmhw.routines.comparison import Rounding, Tolerance, holds_acceleration, is_zero, orders, size
 from lmhw.routines.judgement import PARTS, Finding, Grade, Judgement, listed
 from lmhw.routines.layout import BIASES, MOST_BLOCKS, MOTION, OTHER
-from lmhw.routines.next_state import check_step, possible_schemes
+from lmhw.routines.next_state import NextState
 from lmhw.routines.samples import Samples
 from lmhw.routines.search import Column, Reading, given, known, nearest
 from lmhw.routines.slips import Difference
@@ -54,9 +54,10 @@ def judge(samples: Samples) -> Judgement:
             )
             return Judgement(reason)
     rounding = Rounding.of(samples)
-    reading = nearest(samples, rounding, possible_schemes(samples))
+    next_state = NextState(samples, rounding)
+    reading = nearest(samples, rounding, next_state.possible_schemes())
     grid = _Grid(samples, rounding, reading)
-    step, step_notes, step_warnings = check_step(samples, rounding, reading.scheme)
+    step, step_warnings = next_state.faults(reading.scheme)
     blocks, doubt = sorted(grid.findings()), next(grid.doubts(), None)
     if step_warnings and not (doubt or blocks or step):
         doubt = Phrase("every block is right, but the next state fits no known scheme.")
@@ -66,7 +67,7 @@ def judge(samples: Samples) -> Judgement:
         {grid.name(*cell): grid.grade(*cell) for cell in np.ndindex(grid.differs.shape)},
         blocks,
         step,
-        [*grid.notes(), *step_notes],
+        [*grid.notes(), *next_state.notes(reading.scheme)],
         [*step_warnings, *warnings],
     )
 
@@ -161,7 +162,8 @@ class _Grid:
             if part in MOTION and unconfirmed and (self.differs & touching).sum() > 1:
                 yield Phrase("the error of the {part} is in no known form.", part=PARTS[part])
         white = [j for j in range(count, len(self.columns)) if "walk" not in self.columns[j]]
-        if white and not self.confirmed[:, white].any():
+        misread = (self.differs & self.zero).any(axis=0) & ~self.confirmed.any(axis=0)
+        if white and (misread[count:].any() or not self.confirmed[:, white].any()):
             yield Phrase("the noise of G is in no known form.")
         for i, j in np.argwhere(self.differs):
             if not self.slips.get((i, j)) and self._could_be_another_scheme(i, j):

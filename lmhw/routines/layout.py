@@ -80,11 +80,11 @@ def _arrangements(groups: Sequence[Names], names: Sequence[str]) -> NDArray[np.i
     )
 
 
-def _cost(theirs: Array, ours: Array, may_be_left_out: Mask) -> Array:
+def _cost(theirs: Array, ours: Array, higher_order: Mask) -> Array:
     """How unlike two sizes are, averaged over the samples. A wrong size costs less than a gap."""
     decades = np.abs(np.log10(np.maximum(theirs, 1e-100) / np.maximum(ours, 1e-100)))
     present = np.minimum(decades / 4, MISPLACED / 2)
-    absent = np.where(may_be_left_out, MISPLACED / 10, MISPLACED)
-    expected = np.where(theirs > NEGLIGIBLE, present, np.where(decades < 0.4, present, absent))
-    cost: Array = np.where(ours > 0, expected, MISPLACED * (theirs > NEGLIGIBLE)).mean(axis=0)
+    gap = np.where(higher_order, MISPLACED / 10, MISPLACED)
+    expected = np.where(theirs > NEGLIGIBLE, present, np.where(decades < 0.4, present, gap))
+    cost: Array = np.where(ours > 0, expected, gap * (theirs > NEGLIGIBLE)).mean(axis=0)
     return cost

@@ -24,44 +24,54 @@ EARTH_GRAVITY = 9.8  # m/s²
 FAR_TOO_LARGE = 5  # times what one step can do
 
 
-def possible_schemes(samples: Samples) -> list[Scheme]:
-    """A position row twice the usual size is a scheme of its own, unless the step denies it."""
-    if not {"position_k1", "velocity_k1"} <= set(samples) or not samples["position_k1"].any():
-        return list(SCHEMES)
-    by_new_velocity = samples["velocity_k1"] * samples["dt"][:, None]
-    gap = np.linalg.norm(samples["position_k1"] - by_new_velocity)
-    if gap < 0.1 * np.linalg.norm(by_new_velocity):
-        return sorted(SCHEMES, key=lambda scheme: not scheme.semi_implicit)
-    return [scheme for scheme in SCHEMES if not scheme.semi_implicit]
+class NextState:
+    """The given parts of the next state, held against every known scheme."""
 
+    def __init__(self, samples: Samples, rounding: Rounding) -> None:
+        self.keys = [key for key in NEXT_STATE if key in samples]
+        if "position_k1" in self.keys and not samples["position_k1"].any():
+            self.keys.remove("position_k1")  # p ← p + v δt leaves out the term in δt²
+        steps = Steps(samples)
+        self._differences = {
+            scheme: {key: _difference(key, scheme, steps, samples, rounding) for key in self.keys}
+            for scheme in SCHEMES
+        }
+        self.misfits = {
+            scheme: [key for key, each in differences.items() if not each.fits(each.ours)]
+            for scheme, differences in self._differences.items()
+        }
 
-def check_step(
-    samples: Samples, rounding: Rounding, differentiated: Scheme
-) -> tuple[list[Finding], list[Phrase], list[Phrase]]:
-    """The faults of the next state, notes on it, and warnings about what could not be judged."""
-    keys = [key for key in NEXT_STATE if key in samples]
-    if "position_k1" in keys and not samples["position_k1"].any():
-        keys.remove("position_k1")  # p ← p + v δt leaves out the term in δt²
-    if not keys:
-        return [], [Phrase("The step itself is not checked: no next state is given.")], []
-    steps = Steps(samples)
-    differences = {
-        scheme: {key: _difference(key, scheme, steps, samples, rounding) for key in keys}
-        for scheme in (differentiated, *SCHEMES)
-        if scheme.semi_implicit == differentiated.semi_implicit
-    }
-    fitting = {s: [key for key, d in ds.items() if d.fits(d.ours)] for s, ds in differences.items()}
-    best = max(fitting, key=lambda scheme: len(fitting[scheme]))
-    if fitting[best] == keys:
-        if best is differentiated:
-            return [], [Phrase("The next state agrees with this scheme.")], []
-        return [], [Phrase("The step takes another scheme: {scheme}.", scheme=best.name)], []
+    def possible_schemes(self) -> dict[Scheme, bool]:
+        """The schemes that F and G may have, and whether the step has them too.
 
-    findings, warnings = [], []
-    for key in (key for key in keys if key not in fitting[best]):
-        suspects = [differences[s][key] for s in (best, MIDPOINT) if s in differences]
-        how = next(filter(None, _explanations(key, suspects)), None)
-        if not how and _from_elsewhere(key, suspects[0]):
+        A position row of twice the usual size is a scheme of its own, unless the step denies it.
+        """
+        denied = all("position_k1" in self.misfits[s] for s in SCHEMES if s.semi_implicit)
+        return {s: not self.misfits[s] for s in SCHEMES if not (s.semi_implicit and denied)}
+
+    def nearest(self, differentiated: Scheme) -> Scheme:
+        """The step's scheme. It must advance the position as F and G assume."""
+        alike = (s for s in SCHEMES if s.semi_implicit == differentiated.semi_implicit)
+        return min((differentiated, *alike), key=lambda scheme: len(self.misfits[scheme]))
+
+    def notes(self, differentiated: Scheme) -> Iterator[Phrase]:
+        scheme = self.nearest(differentiated)
+        if not self.keys:
+            yield Phrase("The step itself is not checked: no next state is given.")
+        elif not self.misfits[differentiated]:
+            yield Phrase("The next state agrees with this scheme.")
+        elif not self.misfits[scheme]:
+            yield Phrase("The step takes another scheme: {scheme}.", scheme=scheme.name)
+
+    def faults(self, differentiated: Scheme) -> tuple[list[Finding], list[Phrase]]:
+        """What is wrong, and warnings about what cannot be judged."""
+        scheme, findings, warnings = self.nearest(differentiated), [], []
+        for key in self.misfits[scheme]:
+            suspects = [self._differences[s][key] for s in (scheme, differentiated, MIDPOINT)]
+            how = next(filter(None, _explanations(key, suspects)), None)
+            if how or not _from_elsewhere(key, suspects[0]):
+                findings.append(Finding(key, MEANINGS[key], how or suspects[0].unexplained()))
+                continue
             warnings.append(
                 Phrase(
                     "{key} is not judged. It may come from an unknown scheme; or else the step did "
@@ -69,9 +79,7 @@ def check_step(
                     key=key,
                 )
             )
-        else:
-            findings.append(Finding(key, MEANINGS[key], how or suspects[0].unexplained()))
-    return findings, [], warnings
+        return findings, warnings
 
 
 def _change(key: str, state: Samples, samples: Samples) -> Array:

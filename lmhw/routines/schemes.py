@@ -3,7 +3,7 @@
 No block is typed in here: each is the derivative of its scheme's step.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
@@ -43,6 +43,7 @@ class Scheme(NamedTuple):
     name: Phrase
     outcome: tuple[Expr, ...]  # STATE after the step
     semi_implicit: bool  # the position advances by the new velocity
+    is_rare: bool = False  # it treats the two sensors' samples differently
 
 
 def _schemes() -> Iterator[Scheme]:
@@ -57,38 +58,44 @@ def _schemes() -> Iterator[Scheme]:
     for gyro, rate in rates.items():
         end, halfway = R_k * exp(rate * dt), R_k * exp(HALF * rate * dt)
         midpoint = model.accel.substitute({model.R_k1: end})
-        yield from _steps(_named(Phrase("mid-point"), gyro, mean), end, midpoint)
-        for sample, a in accels.items():
-            for method, rotation in (
-                (Phrase("Euler with Rₖ"), R_k),
-                (Phrase("Euler with Rₖ₊₁"), end),
-                (Phrase("Euler with the halfway rotation"), halfway),
-            ):
-                yield from _steps(_named(method, gyro, sample), end, rotation * a)
-            name = _named(Phrase("Runge–Kutta or a closed form"), gyro, sample)
-            yield from _steps(name, end, *_simpson(R_k * a, halfway * a, end * a))
+        yield from _on(gyro, mean, _steps(Phrase("mid-point"), end, midpoint))
+        for accel, a in accels.items():
+            steps = [
+                *_steps(Phrase("Euler with Rₖ"), end, R_k * a),
+                *_steps(Phrase("Euler with Rₖ₊₁"), end, end * a),
+                *_steps(Phrase("Euler with the halfway rotation"), end, halfway * a),
+                *_runge_kutta(end, R_k * a, halfway * a, end * a),
+            ]
+            yield from _on(gyro, accel, steps)
     halfway = R_k * exp(number(1, 8) * (number(3) * w_k + w_k1) * dt)
-    sloping = _simpson(R_k * a_k, halfway * accels[mean], model.R_k1 * a_k1)
-    yield from _steps(Phrase("Runge–Kutta on interpolated samples"), model.R_k1, *sloping)
+    between = Phrase("the line between the samples")
+    steps = [*_runge_kutta(model.R_k1, R_k * a_k, halfway * accels[mean], model.R_k1 * a_k1)]
+    yield from _on(between, between, steps)
 
 
-def _named(method: Phrase, gyro: Phrase, accel: Phrase) -> Phrase:
-    if gyro != accel:
-        return Phrase(
-            "{method}, on {gyro} of the gyroscope and {accel} of the accelerometer",
-            method=method,
-            gyro=gyro,
-            accel=accel,
-        )
-    if method == "mid-point":
-        return method
-    return Phrase("{method}, on {sample}", method=method, sample=gyro)
+def _on(gyro: Phrase, accel: Phrase, schemes: Iterable[Scheme]) -> Iterator[Scheme]:
+    """The schemes, with the samples that they take in their names."""
+    for scheme in schemes:
+        name = scheme.name
+        if gyro != accel:
+            name = Phrase(
+                "{method}, on {gyro} of the gyroscope and {accel} of the accelerometer",
+                method=name,
+                gyro=gyro,
+                accel=accel,
+            )
+        elif name != "mid-point":
+            name = Phrase("{method}, on {sample}", method=name, sample=gyro)
+        if scheme.semi_implicit:
+            name = Phrase("{scheme}; the position advances by the new velocity", scheme=name)
+        yield scheme._replace(name=name, is_rare=gyro != accel)
 
 
-def _simpson(start: Expr, middle: Expr, end: Expr) -> tuple[Expr, Expr]:
-    """The mean accelerations that Simpson's rule gives the velocity and the position."""
-    for_velocity = number(1, 6) * (start + number(4) * middle + end)
-    return for_velocity, number(1, 3) * (start + number(2) * middle)
+def _runge_kutta(end: Expr, first: Expr, middle: Expr, last: Expr) -> Iterator[Scheme]:
+    """With the rotation known along the step, Runge–Kutta is Simpson's rule."""
+    accel = number(1, 6) * (first + number(4) * middle + last)
+    moving = number(1, 3) * (first + number(2) * middle)
+    return _steps(Phrase("Runge–Kutta or a closed form"), end, accel, moving)
 
 
 def _steps(name: Phrase, end: Expr, accel: Expr, moving: Expr | None = None) -> Iterator[Scheme]:
@@ -98,7 +105,6 @@ def _steps(name: Phrase, end: Expr, accel: Expr, moving: Expr | None = None) -> 
     rest = end, velocity, model.accel_bias_k1, model.gyro_bias_k1, GRAVITY
     yield Scheme(name, (position, *rest), False)
     if moving is None:
-        name = Phrase("{scheme}; the position advances by the new velocity", scheme=name)
         yield Scheme(name, (model.alpha_k + velocity * dt, *rest), True)
 
 

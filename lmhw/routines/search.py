@@ -1,6 +1,6 @@
 """The scheme and the conventions under which the fewest blocks differ."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +63,8 @@ def known(rows: Names, columns: Names) -> Mask:
     return np.outer([row != OTHER for row in rows], [column != OTHER for column in columns])
 
 
-def nearest(samples: Samples, rounding: Rounding, schemes: Sequence[Scheme]) -> Reading:
+def nearest(samples: Samples, rounding: Rounding, schemes: Mapping[Scheme, bool]) -> Reading:
+    """`schemes` holds those to try, and whether each also explains the next state."""
     spread = np.linspace(0, len(samples["dt"]) - 1, SEARCHED_SAMPLES).round().astype(int)
     few = np.argsort(samples["dt"], kind="stable")[sorted(set(spread))]
     samples = {key: values[few] for key, values in samples.items()}
@@ -71,6 +72,10 @@ def nearest(samples: Samples, rounding: Rounding, schemes: Sequence[Scheme]) -> 
     midpoint = steps.jacobian(MIDPOINT)
     states = state_orders(F, midpoint)
     ours = [(steps.jacobian(scheme), samples, steps.next_state(scheme)) for scheme in schemes]
+
+    priors = UNUSUAL * np.array(
+        [scheme.is_rare / 5 + (not fits) for scheme, fits in schemes.items()]
+    )
 
     ranked: list[tuple[float, Reading, Array]] = []
     for rarity, (name, frame) in enumerate(FRAMES.items()):
@@ -80,7 +85,7 @@ def nearest(samples: Samples, rounding: Rounding, schemes: Sequence[Scheme]) -> 
             for negated in negations(frame, state):
                 costs = tolerance.cost(F, _selected(framed, state, state, negated))
                 totals = costs[:, known(state, state)].sum(axis=1).round(5)
-                totals += UNUSUAL * (bool(rarity) + len(negated))
+                totals += priors + UNUSUAL * (bool(rarity) + len(negated))
                 for scheme, total, jacobian in zip(schemes, totals, framed, strict=True):
                     ranked.append((total, Reading(scheme, name, state, negated), jacobian))
     ranked.sort(key=lambda entry: entry[0])
@@ -141,7 +146,7 @@ def _selected(ours: Array, rows: Names, columns: Names, negated: Names) -> Array
     *outer, height, width, _, _ = ours.shape
     picked = weights(rows, COLUMNS[:height]) @ ours.reshape(*outer, height, -1)
     picked = weights(columns, COLUMNS) @ picked.reshape(*outer, len(rows), width, 9)
-    return np.reshape(picked, (*outer, len(rows), len(columns), 3, 3))
+    return np.array(picked.reshape(*outer, len(rows), len(columns), 3, 3), copy=None)
 
 
 def _varied(ours: Array, form: Column, samples: Samples) -> Array:

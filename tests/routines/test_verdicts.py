@@ -1,0 +1,244 @@
+"""No sound routine is accused, and each planted fault is named."""
+
+import json
+from functools import partial
+
+import numpy as np
+import pytest
+from conftest import outside_folder
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from routines import restated
+from routines.restated import KNOWN, UNKNOWN, Exp, hat, reached, routine
+from routines.sampling import HABITS, block, judged, printed, records
+
+import lmhw
+from lmhw.routines import judge_file
+
+STATE = ["position", "attitude", "velocity", "accel_bias", "gyro_bias"]
+course = partial(lmhw.preintegration_jacobians, exact=False)
+
+
+def test_the_public_routines():
+    folder = outside_folder("jacobians")
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        found = judge_file(str(folder / name)).as_json()
+        assert found["verdict"] == expected["verdict"].replace("not-wrong", "right"), name
+        for key in ("wrong_blocks", "state", "noise"):
+            assert found[key] == expected[key], name
+
+
+@st.composite
+def layouts(draw):
+    """Ours, exact or to first order, in any order, with any signs, with or without δt in G."""
+    state, noise = draw(st.permutations(range(5))), draw(st.permutations(range(6)))
+    signs = draw(st.lists(st.sampled_from([1, -1]), min_size=6, max_size=6))
+    exact, lacks_dt = draw(st.booleans()), draw(st.booleans())
+    rows, columns = (
+        np.add.outer(3 * np.array(order), range(3)).ravel() for order in (state, noise)
+    )
+
+    def rearranged(**inputs):
+        F, G = lmhw.preintegration_jacobians(**inputs, exact=exact)
+        G = G[rows][:, columns] * np.repeat(signs, 3) / inputs["dt"] ** lacks_dt
+        return F[rows][:, rows], G
+
+    return records(rearranged, draw(st.integers(0, 1000))), state, signs
+
+
+@given(layouts())
+def test_no_sound_layout_is_accused(layout):
+    found, state, signs = layout
+    result = judged(found).as_json()
+    assert result["verdict"] == "right"
+    assert result["state"] == [STATE[index] for index in state]
+    assert result["noise_signs"] == signs
+
+
+FAULTS = {
+    "is twice too large": lambda B, dt: 2 * B,
+    "is 0.9 times": lambda B, dt: 0.9 * B,
+    "is 1000 times": lambda B, dt: 1000 * B,
+    "has the wrong sign": lambda B, dt: -B,
+    "is transposed": lambda B, dt: B.T.copy(),
+    "lacks a factor δt": lambda B, dt: B / dt,
+}
+
+
+def nonzero_blocks(record):
+    names = (f"{m}{i}{j}" for m in "fg" for i in range(1, 9) for j in range(1, 9))
+    return [name for name in names if name[0].upper() in record and block(record, name).any()]
+
+
+@given(layouts(), st.sampled_from(list(FAULTS)), st.data())
+def test_any_one_faulty_block_is_named_in_any_layout(layout, fault, data):
+    found, _, _ = layout
+    names = nonzero_blocks(found[0])
+    name = data.draw(st.sampled_from(names))
+    before = block(found[-1], name).copy()
+    for record in found:
+        block(record, name)[:] = FAULTS[fault](block(record, name), record["dt"])
+    assume(not np.array_equal(before, block(found[-1], name)))
+    result = judged(found)
+    column = [other for other in names if other[::2] == name[::2]]
+    if fault == "has the wrong sign" and name[0] == "g" and len(column) == 1:
+        assert result.verdict == "right"  # the whole column has changed sign
+    elif fault == "has the wrong sign" and name[0] == "g" and len(column) == 2:
+        # The matrices cannot tell which of the two it is, so the sentence names both.
+        assert {*result.wrong_blocks} <= {*column}
+        assert all(other in result.blocks[0].sentence for other in column)
+    else:
+        assert result.wrong_blocks == [name]
+        assert fault in result.blocks[0].how
+
+
+@pytest.mark.parametrize(("name", "wrong"), [("g11", ["g11"]), ("g33", ["g33"])])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_other_columns_tell_which_of_two_blocks_has_the_wrong_sign(name, wrong, sign):
+    found = records(course)
+    for record in found:
+        record["G"][:, :12] *= sign
+        block(record, name)[:] *= -1
+    assert judged(found).wrong_blocks == wrong
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_other_sound_routines_are_right(name):
+    result = lmhw.check_jacobians(KNOWN[name])
+    assert (result.verdict, result.warnings) == ("right", []), str(result)
+
+
+@pytest.mark.parametrize("name", UNKNOWN)
+def test_an_unknown_scheme_is_unknown(name):
+    result = lmhw.check_jacobians(UNKNOWN[name])
+    assert (result.verdict, result.wrong_blocks) == ("unknown", []), str(result)
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_no_choice_of_inputs_gets_a_sound_routine_accused(habit):
+    for sound in (course, KNOWN["open_vins"]):
+        assert judged(records(sound, **HABITS[habit])).verdict != "wrong"
+
+
+@pytest.mark.parametrize("style", ["%.6g", "%.6f"])
+@pytest.mark.parametrize("name", ["okvis", "invariant"])
+def test_rounding_in_print_is_no_fault(name, style):
+    assert judged(printed(records(KNOWN[name]), style)).verdict == "right"
+
+
+def planted(sound, name, faulty):
+    """The routine, with one block replaced by `faulty(block, inputs less their biases)`."""
+
+    def step(**inputs):
+        record = sound(**inputs)
+        record = record if isinstance(record, dict) else dict(zip("FG", record, strict=True))
+        block(record, name)[:] = routine(lambda x: faulty(block(record, name).copy(), x))(**inputs)
+        return record
+
+    return step
+
+
+@pytest.mark.parametrize(
+    ("sound", "name", "faulty", "how"),
+    [
+        ("forster", "f21", lambda B, x: -hat(x.a0) * x.dt, "lacks the rotation R"),
+        ("forster", "f11", lambda B, x: np.eye(3), "ignores the turn during the step"),
+        ("forster", "f31", lambda B, x: 2 * B, "is twice too large"),
+        ("forster", "g22", lambda B, x: B * x.dt, "has an extra factor δt"),
+        ("orb_slam", "f11", lambda B, x: B.T, "is transposed"),
+        ("gtsam_manifold", "f23", lambda B, x: 0, "is zero, but should not be"),
+        ("sola_local", "f35", lambda B, x: -B, "has the wrong sign"),
+        ("sola_local", "f24", lambda B, x: -np.eye(3) * x.dt, "lacks the rotation R"),
+        ("sola_global", "f23", lambda B, x: -x.R @ hat(x.a0) * x.dt, "is off by"),
+        ("fast_lio", "f31", lambda B, x: -x.R @ hat(x.a + x.ba) * x.dt, "does not subtract accel"),
+        ("open_vins", "f31", lambda B, x: -x.R.T @ hat(x.a) * x.dt, "has Rᵀ in place of R"),
+        ("open_vins", "f12", lambda B, x: np.eye(3) * x.dt, "should be zero"),
+        ("okvis", "f15", lambda B, x: -B, "has the wrong sign"),
+        ("course", "f15", lambda B, x: x.R @ hat(x.a0) * x.dt**3 / 4, "one sample for the other"),
+        ("course", "f32", lambda B, x: -x.R @ hat(x.a0) * x.dt / 2, "is off by"),
+        ("course", "g32", lambda B, x: B * x.dt, "has an extra factor δt"),
+        ("course", "g45", lambda B, x: 0, "is zero, but should not be"),
+    ],
+)
+def test_a_planted_fault_is_named_and_explained(sound, name, faulty, how):
+    result = lmhw.check_jacobians(planted(KNOWN.get(sound, course), name, faulty))
+    assert result.wrong_blocks == [name], str(result)
+    assert how in result.blocks[0].how
+
+
+def with_step(step):
+    return lambda **inputs: restated.forster(**inputs) | routine(step)(**inputs)
+
+
+@pytest.mark.parametrize(
+    ("step", "key", "how"),
+    [
+        (lambda x: {"rotation_k1": Exp(x.w0 * x.dt) @ x.R}, "rotation_k1", "on the left"),
+        (lambda x: {"rotation_k1": x.R @ Exp(2 * x.w0 * x.dt)}, "rotation_k1", "twice too large"),
+        (lambda x: {"rotation_k1": x.R @ Exp((x.w0 + x.bg) * x.dt)}, "rotation_k1", "gyro_bias"),
+        (lambda x: {"velocity_k1": x.a0 * x.dt}, "velocity_k1", "lacks the rotation R"),
+        (lambda x: {"velocity_k1": x.R @ (x.a0 + x.a1) * x.dt}, "velocity_k1", "twice too large"),
+        (lambda x: {"position_k1": x.R @ x.a0 * x.dt / 2}, "position_k1", "lacks a factor δt"),
+        (lambda x: {"position_k1": x.R @ x.a0 * x.dt**2}, "position_k1", "twice too large"),
+        (lambda x: {"position_k1": 1.5 * x.R @ x.a0 * x.dt**2}, "position_k1", "new velocity"),
+    ],
+)
+def test_a_fault_in_the_step_itself(step, key, how):
+    result = lmhw.check_jacobians(with_step(step))
+    assert (result.verdict, result.wrong_blocks, result.wrong_step) == ("wrong", [], [key])
+    assert how in result.step[0].how
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda x: reached(x.R @ Exp(x.w0 * x.dt), x.R @ x.a0 - [0, 0, 9.81], x.dt),
+        lambda x: {"velocity_k1": [1, 2, 3] + x.R @ x.a0 * x.dt},
+        restated.adams_bashforth,
+    ],
+    ids=["gravity", "moving", "another scheme"],
+)
+def test_a_step_that_cannot_be_judged_is_unknown(step):
+    result = lmhw.check_jacobians(with_step(step))
+    assert result.verdict == "unknown", str(result)
+    assert "is not judged" in result.warnings[0]
+
+
+def test_a_fault_in_one_sample_of_many_is_found():
+    found = records(course, lengths=[0.005] * 40)
+    block(found[17], "f34")[:] *= 1.5
+    assert judged(found).wrong_blocks == ["f34"]
+
+
+@pytest.mark.parametrize(
+    ("habit", "advice"),
+    [
+        ("level", "attitudes of about 1 rad"),
+        ("still", "Set the gyroscope"),
+        ("falling", "Set the accelerometer"),
+        ("smooth", "accel_k and accel_k1 are nearly equal"),
+        ("coarse", "dt = 0.001"),
+    ],
+)
+def test_blind_samples_get_a_warning(habit, advice):
+    result = judged(records(course, **HABITS[habit]))
+    assert any(advice in warning for warning in result.warnings)
+    assert not result.headline.startswith("Right:")
+
+
+@pytest.mark.parametrize("size", [6, 10, 16, 27])
+def test_a_state_of_another_size_is_unknown(size):
+    result = lmhw.check_jacobians(lambda *inputs: np.eye(size))
+    assert result.verdict == "unknown"
+    assert f"F has {size} columns" in result.headline
+
+
+def test_a_function_may_reuse_its_arrays_and_spoil_its_arguments():
+    F = np.empty((15, 15))
+
+    def step(R, a0, a1, w0, w1, ba, bg, h):
+        F[:] = course(R, a0, a1, w0, w1, ba, bg, h)[0]
+        a0 -= ba
+        return F
+
+    assert lmhw.check_jacobians(step).verdict == "right"
