@@ -36,13 +36,15 @@ def build(
         jobs |= {name: pool.submit(part) for name, part in parts.PARTS.items()}
         # Imported only now, while the workers are already busy.
         from lmhw.publish.font import maths_font
+        from lmhw.publish.html import load_lexers
         from lmhw.publish.page import page_files
-        from lmhw.publish.templating import compile_chapters, render
+        from lmhw.publish.templating import precompile, render
 
         stages = 1 + len(jobs) + len(EDITIONS)
         progress(f"[1/{stages}] font and templates")
         font = maths_font()
-        compile_chapters(config.templates)
+        precompile(("report.md.j2", "page.html.j2", "derivations.tex.j2"), config.templates)
+        load_lexers()
         results: dict[str, Any] = {"versions": library_versions()}
         drawings: dict[str, Drawing] = {}
         for stage, (name, job) in enumerate(jobs.items(), 2):

@@ -2,10 +2,10 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 
 _NO_VALUE = "—"
+_CONTROL_OR_SURROGATE = re.compile(r"[\x00-\t\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def _parts(value: float, digits: int) -> tuple[str, int | None]:
@@ -68,16 +68,16 @@ def block(value: object, language: str = "text") -> str:
 
 
 def _printable(value: str) -> str:
-    return "".join(
-        " " if character != "\n" and unicodedata.category(character) in ("Cc", "Cs") else character
-        for character in value
-    )
+    return _CONTROL_OR_SURROGATE.sub(" ", value)
 
 
 def paragraph(body: str) -> str:
     """A passage with its lines joined, lest a number that starts a line be read as a list."""
     body = body.strip()
-    return (body if "```" in body else re.sub(r"(?<!\n)\n(?!\n|- |\|) *", " ", body)) + "\n"
+    if "```" in body:
+        return body + "\n"
+    body = re.sub(r"(?m)^>.*(\n>.+)+", lambda quote: re.sub(r"\n> ?", " ", quote[0]), body)
+    return re.sub(r"(?<!\n)\n(?!\n|- |\|) *", " ", body) + "\n"
 
 
 FILTERS: dict[str, Callable[..., str]] = {

@@ -47,6 +47,12 @@ def highlighted(code: str, language: str, _attributes: str = "") -> str:
     return str(highlight(code, lexer, HtmlFormatter(nowrap=True)))
 
 
+def load_lexers() -> None:
+    """A lexer compiles its patterns on first use, which a build does while it waits for results."""
+    for name in set(_COLOURED.values()):
+        get_lexer_by_name(name)
+
+
 def inline_svg(svg: str, alt: str) -> str:
     def themed(tag: re.Match[str]) -> str:
         return re.sub(

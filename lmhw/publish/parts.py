@@ -113,11 +113,12 @@ def own(config: "Config", plotted: Sequence["Logged"]) -> Part:
 
 # By the name under which templates and results.json show them.
 # The slowest come first, so that both cores finish together.
+# The worker that has loaded sympy for the proofs is the first to be free, and so gets imu.
 PARTS: dict[str, Callable[[], Part]] = {
     "proofs": proofs,
     "suite": suite,
-    "paths": paths,
     "imu": imu,
+    "paths": paths,
     "damping": damping,
     "curves": curves,
     "strategies": strategies,

@@ -1,9 +1,10 @@
 """Jinja, set up so that every fault in a template names its file and line."""
 
 import functools
+import re
 import traceback
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import jinja2
@@ -15,6 +16,8 @@ from lmhw.publish.languages import Bilingual
 from lmhw.publish.listing import listing
 from lmhw.publish.resources import TEMPLATES
 from lmhw.publish.translation import translate
+
+_NAMED_TEMPLATE = re.compile(r'\{%-? *(?:include|import|from|extends) +"([^"]+)"')
 
 
 def claim(holds: object, statement: str) -> str:
@@ -62,6 +65,7 @@ def environment(overrides: Path | None = None) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        optimized=False,  # folding constants takes longer than it saves
     )
     jinja.filters |= {**FILTERS, "tr": _translated, "equation": _equation}
     jinja.globals |= {"claim": claim, "listing": listing}
@@ -73,13 +77,17 @@ def render(template: str, context: Mapping[str, object], overrides: Path | None 
         return environment(overrides).get_template(template).render(context)
 
 
-def compile_chapters(overrides: Path | None) -> None:
-    """Compiling takes longer than rendering, and needs no results."""
-    jinja = environment(overrides)
-    for template in jinja.list_templates(filter_func=lambda name: name.startswith("chapters/")):
-        if template.endswith(".j2"):
-            with _faults_located(template):
-                jinja.get_template(template)
+def precompile(templates: Iterable[str], overrides: Path | None) -> None:
+    """Compile these and all that they name. It is slower than rendering, and needs no results."""
+    jinja, waiting, seen = environment(overrides), list(templates), set()
+    assert jinja.loader
+    while waiting:
+        if (name := waiting.pop()) not in seen:
+            seen.add(name)
+            # Rendering will tell whether a missing template is really needed.
+            with _faults_located(name), suppress(jinja2.TemplateNotFound):
+                jinja.get_template(name)
+                waiting += _NAMED_TEMPLATE.findall(jinja.loader.get_source(jinja, name)[0])
 
 
 @contextmanager

@@ -43,6 +43,7 @@ def test_each_edition_takes_its_own_passage(page):
     markdown, html = page(source, "zh")
     assert markdown == "结果， $`x`$ 为\n"
     assert "结果，<math>" in html
+    assert page("{% en %}\n> a\n> b\n\nc\n{% zh %}中{% end %}")[0] == "> a b\n\nc\n"
 
 
 @pytest.mark.parametrize(
