@@ -10,7 +10,7 @@ from typing import NamedTuple
 from markdown_it.rules_block import StateBlock, table
 from markdown_it.rules_inline import StateInline
 
-from lmhw.documents.limits import FORMULA_CHARACTERS
+from lmhw.documents.limits import FORMULA_CHARACTERS, count_mark
 
 ENVIRONMENTS = (
     r"(?:equation|align(?:at|ed)?|flalign|gather(?:ed)?|multline|eqnarray|displaymath|split"
@@ -23,10 +23,12 @@ _NEXT = re.compile(rf"(?P<opener>{OPENER.pattern})|\\.|(?P<ticks>`++).*?(?P=tick
 _INLINE = re.compile(
     r"\$`(?P<quoted>[^`]+)`\$"
     r"|\\\((?P<round>(?:[^\\]|\\[^()])++)\\\)"
+    r"|(?P<reference>\\eqref\{[^{}]*\})"
     r"|\$(?P<plain>(?:\\text\{[^{}]*\}|[^$\\]|\\.)++)(?:(?<=\S)\$|\$(?!\d))",
     re.DOTALL,
 )
 _MONEY = re.compile(r"\d[\d.,]*(?:[-–/~，、到至和或]|\s+[a-z]{2,}\b[^\\^_=]*)\s*")
+_SHELL_VARIABLE = re.compile(r"[{(]?[A-Z][A-Z_]{2,}+[^\\^=]*[\s:/，、]")
 _MATHEMATICAL = re.compile(r"[\\^_=+<>{}&]")
 _OUTSIDE_MATHS = re.compile(r"^[ >]*(?:#{1,6} |```|~~~)", re.MULTILINE)
 _PROSE_LINE = re.compile(
@@ -46,11 +48,11 @@ def long_span(text: str, start: int, stop: int, *, in_markdown: bool = True) -> 
     if not (match := OPENER.match(text, start, stop)):
         return None
     opener, after = match[0], match.end()
+    stop = min(stop, after + 2 * FORMULA_CHARACTERS)
     if opener.startswith("<"):
         closer = "-->" if opener == "<!--" else f"</{opener[1:]}>"
         end = text.find(closer, after, stop)
         return Span(after, end, end + len(closer)) if end >= 0 else None
-    stop = min(stop, after + 2 * FORMULA_CHARACTERS)
     closer = {"$$": "$$", r"\[": r"\]"}.get(opener) or opener.replace("begin", "end")
     end = _closing(text, opener, closer, after, stop)
     if end < 0 or _OUTSIDE_MATHS.search(text, after, end):
@@ -84,14 +86,21 @@ def inline_span(text: str, start: int, stop: int) -> Span | None:
     match = _INLINE.match(text, start, min(stop, start + FORMULA_CHARACTERS))
     if not match or not match.lastgroup or not match[match.lastgroup].strip():
         return None
-    if match["plain"] and ("`" in match[0].replace("^`", "") or _MONEY.fullmatch(match["plain"])):
-        return None  # the second dollar belongs to some code, or to another price
+    # The second dollar may belong to some code, another price, or a variable of the shell.
+    plain = match["plain"] or ""
+    if "`" in plain.replace("^`", "") or _MONEY.fullmatch(plain):
+        return None
+    if _SHELL_VARIABLE.fullmatch(plain) and re.match(
+        r"[A-Z{(]", text[match.end() : match.end() + 1]
+    ):
+        return None
     return Span(*match.span(match.lastgroup), match.end())
 
 
 def maths(state: StateInline, silent: bool) -> bool:
     """The inline rule. It finds displayed formulas too, since they may stand inside a paragraph."""
     text, start = state.src, state.pos
+    count_mark(state.env)  # this rule comes first at every mark
     if text[start] not in "$\\":
         return False
     displayed = long_span(text, start, state.posMax)
@@ -144,6 +153,7 @@ def _line_reached(state: StateBlock, line: int, last: int) -> int:
     """The line on which everything that opens on `line` has closed."""
     position = state.bMarks[line]
     while match := _NEXT.search(state.src, position, state.eMarks[line]):
+        count_mark(state.env)
         position = match.end()
         if match["opener"] and (
             span := long_span(state.src, match.start(), state.eMarks[last - 1])
@@ -172,15 +182,17 @@ def table_with_maths(state: StateBlock, first: int, last: int, silent: bool) -> 
 
 
 def _cells(row: str) -> int:
-    return row.strip(" \t>").strip("|").count("|") + 1
+    return row.replace(r"\|", "").strip(" \t>").strip("|").count("|") + 1
 
 
 def _bars_masked(row: str, columns: int) -> str:
-    masked = row
+    spare, pieces, position = max(0, _cells(row) - columns), [], 0
     for start, end in _formulas_in(row):
-        masked = masked[:start] + row[start:end].replace("|", MASKED_BAR) + masked[end:]
-    # In "| cost ($) | price ($) |" the bar between the dollars is needed.
-    return masked if _cells(masked) >= min(columns, _cells(row)) else row
+        bars = row[start:end].replace(r"\|", "").count("|")
+        if bars <= spare:  # in "| cost ($) | price ($) |" the bar between the dollars is needed
+            pieces += [row[position:start], row[start:end].replace("|", MASKED_BAR)]
+            spare, position = spare - bars, end
+    return "".join(pieces) + row[position:]
 
 
 def _formulas_in(row: str) -> Iterator[tuple[int, int]]:

@@ -99,7 +99,7 @@ class Document:
         cell = max((cell for cell in self.cells if cell.line <= line), default=None)
         if cell is None:
             return Phrase("line {line}", line=line)
+        line -= cell.line - 1
         if cell.output:
-            wording = "output of cell {cell}, line {line}"
-            return Phrase(wording, cell=cell.number, line=line - cell.line + 1)
-        return Phrase("cell {cell}, line {line}", cell=cell.number, line=line - cell.line + 1)
+            return Phrase("output of cell {cell}, line {line}", cell=cell.number, line=line)
+        return Phrase("cell {cell}, line {line}", cell=cell.number, line=line)

@@ -84,7 +84,7 @@ def joined(formula: list[Row]) -> str:
     if tags > 1:
         width = max(columns) + max(columns) % 2  # a tag takes a right-aligned column of its own
         lines = [
-            rf"{row.latex} {'&' * (width - used + 1)} \quad\text{{{row.tag}}}"
+            row.latex + bool(row.tag) * rf" {'&' * (width - used + 1)} \quad\text{{{row.tag}}}"
             for row, used in zip(formula, columns, strict=True)
         ]
     name = "aligned" if max(columns) > 1 or tags > 1 else "gathered"

@@ -29,6 +29,8 @@ def argument(latex: str, position: int) -> tuple[str, int]:
         depth += {"{": 1, "}": -1}.get(brace[0], 0)
         if depth == 0:
             return latex[token.end() : brace.start()], brace.end()
+        if depth > limits.NESTING:
+            raise InputError(f"its braces are nested more than {limits.NESTING} deep")
     return "{", token.end()
 
 

@@ -31,13 +31,16 @@ _IMAGE = re.compile(
     r"!\[(?P<alt>(?:[^\[\]\n]|\[[^\[\]\n]*\])*+)\]\((?P<src>(?:[^()\n]|\([^()\n]*\))++)\)"
     r"|!\[\[(?P<name>[^\]\[|\n]+)(?:\|[^\]\n]*)?\]\]"
 )
-_AFTER_PATH = re.compile(r"""(?:#pic_\w+)?(?: +=\d*%?x\d*%?)?(?: +(?:"[^"]*"|'[^']*'))?$""")
+_AFTER_PATH = re.compile(
+    r"""(?:#pic_\w+)?(?: +=(?P<width>\d*%?)x\d*%?)?(?: +(?:"[^"]*"|'[^']*'))?$"""
+)
 # Zhihu, CSDN and GitHub's old renderer export a formula as a picture with LaTeX in its address.
 _FORMULA_PICTURE = re.compile(
     r"(?:https?:)?//(?:[\w.]*zhihu\.com/equation\?tex=|latex\.(?:codecogs\.com|csdn\.net)/[\w.]*\?"
     r"|render\.githubusercontent\.com/render/math\?math=|math\.jianshu\.com/math\?formula=)(.+)",
     re.DOTALL,
 )
+_HIGHLIGHT = re.compile(r"(?<![A-Za-z0-9=)\]])==([^\s=][^=\n]{0,200}?)(?<=\S)==(?!=)")
 _CHINESE = re.compile(r"[\u2e80-\u9fff\uff00-\uffef“”‘’]")
 _CONTENTS = re.compile(r"\[\[?_?toc_?\]\]?|@\[toc\](?:\(.*\))?", re.IGNORECASE)
 _TIGHT_HEADING = re.compile(r"(#{2,6}(?=[^#\s])|#(?=[一-鿿]))(.*)")
@@ -57,6 +60,7 @@ def parser(indented_code: bool) -> MarkdownIt:
     blocks.before("lheading", "paragraph_with_spans", delimiters.paragraph_with_spans)
     inlines.before("escape", "maths", delimiters.maths)
     inlines.after("autolink", "tag", _tag)
+    inlines.after("tag", "highlight", _highlight)
     inlines.at("emphasis", _emphasis)
     inlines.at("image", _image)
     return markdown
@@ -93,12 +97,28 @@ def _emphasis(state: StateInline, silent: bool) -> bool:
     return True
 
 
+def _highlight(state: StateInline, silent: bool) -> bool:
+    if not (match := _HIGHLIGHT.match(state.src, state.pos, state.posMax)):
+        return False
+    if not silent:
+        state.push("tag", "mark", 0)
+        stop, state.pos, state.posMax = state.posMax, match.start(1), match.end(1)
+        state.md.inline.tokenize(state)
+        state.posMax = stop
+        state.push("tag", "mark", 0).markup = "/"
+    state.pos = match.end()
+    return True
+
+
 def _image(state: StateInline, silent: bool) -> bool:
     start = state.pos
     if match := _IMAGE.match(state.src, start, state.posMax):
         if not silent:
-            address = match["name"] or _AFTER_PATH.sub("", match["src"].strip()[:5000], count=1)
-            _push_picture(state, {"src": address.strip("<>"), "alt": match["alt"] or ""})
+            typed = (match["name"] or match["src"]).strip()[: limits.FORMULA_CHARACTERS]
+            after = _AFTER_PATH.search(typed, max(0, len(typed) - 300))
+            assert after is not None  # all of it is optional
+            address, width = typed[: after.start()].strip("<>"), after["width"] or ""
+            _push_picture(state, {"src": address, "alt": match["alt"] or "", "width": width})
         state.pos = match.end()
     elif not image(state, silent):  # the usual rule knows references, as in ![alt][1]
         return False

@@ -41,7 +41,7 @@ class Picture(NamedTuple):
     @property
     def copy(self) -> str:
         """Where its copy goes. The checksum tells apart two pictures of one name."""
-        stem = re.sub(r"[^\w-]+", "-", self.stem)[:60]
+        stem = re.sub(r"[^\w-]+", "-", self.stem)[:60].strip("-")
         return f"images/{stem}-{hashlib.sha256(self.content).hexdigest()[:6]}.{self.kind}"
 
     @property

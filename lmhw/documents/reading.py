@@ -61,7 +61,8 @@ def _document(text: str, name: str, path: Path | None) -> Document:
         passage, about = _read_markdown_or_log(text, suffix)
         passages = [passage]
     macros = Macros()
-    tokens = [token for passage in passages for token in _tokens(passage, macros)]
+    shared: dict[str, object] = {}  # the parser's notes, such as the definitions of links
+    tokens = [token for passage in passages for token in _tokens(passage, macros, shared)]
     return Document(name, path, text, tuple(_parts(tokens)), tokens, about, attachments, (*cells,))
 
 
@@ -83,9 +84,9 @@ def _check_size(text: str) -> None:
             raise InputError(f"it has {size:,} {unit}; the limit is {limit:,}")
 
 
-def _tokens(passage: Passage, macros: Macros) -> list[Token]:
+def _tokens(passage: Passage, macros: Macros, shared: dict[str, object]) -> list[Token]:
     """The passage's tokens, each with its first and last line of the file in `meta`."""
-    tokens = parser(indented_code=not passage.from_tex).parse(passage.markdown)
+    tokens = parser(indented_code=not passage.from_tex).parse(passage.markdown, shared)
     lines, depth = [*passage.lines, passage.lines[-1]], 0
     for index, token in enumerate(tokens):
         if token.map:

@@ -22,10 +22,16 @@ _CODE_OR_COMMENT = re.compile(
 )
 _PIECE = re.compile(r"\\[A-Za-z]+\*?|\\.|\0\d+\n*\0|``|''|[-+=*_#<>|`$&~{}\[\]]")
 _OPTIONS = re.compile(r"(?:\[[^\]\n]{0,200}\])*")
-_INLINE_MATHS = re.compile(r"\$((?:\\text\{[^{}]*\}|[^$\\]|\\.)++)\$|\\\((.*?)\\\)", re.DOTALL)
+_INLINE_MATHS = re.compile(
+    r"\$((?:\\text\{[^{}]*\}|[^$\\]|\\.)++)\$|\\\(((?:[^\\]|\\[^()])++)\\\)", re.DOTALL
+)
 _HEADINGS = {"chapter": 1, "section": 1, "subsection": 2, "subsubsection": 3, "paragraph": 4}
 _STYLES = {"textbf": "strong", "emph": "em", "textit": "em", "texttt": "code", "underline": "u"}
 _STYLES |= {"caption": "center", "footnote": "small"}
+_OTHER_FILES = ("input", "include", "lstinputlisting")
+_POINTERS = ("ref", "cite", "url", "href")
+_TAKE_TEXT = {*_HEADINGS, *_STYLES, *_OTHER_FILES, *_POINTERS, "title", "author", "date"}
+_TAKE_TEXT |= {"begin", "end", "includegraphics", "eqref"}
 # How many arguments of a command or an environment set the layout or a key, and are not words.
 _SETTINGS = {
     **dict.fromkeys(["label", "vspace", "hspace", "color", "textcolor", "cline", "bibitem"], 1),
@@ -68,6 +74,7 @@ class _Translator:
     def __init__(self) -> None:
         self.about: dict[str, str] = {}
         self._code: list[str] = []
+        self._counts: dict[str, int] = {}
         self._open_tables = 0
 
     def set_aside(self, match: re.Match[str]) -> str:
@@ -94,6 +101,7 @@ class _Translator:
             raise InputError(f"its commands are nested more than {limits.NESTING} deep")
         pieces, position = [], 0
         while piece := _PIECE.search(latex, position):
+            limits.count_mark(self._counts)
             meaning, end = _maths(latex, piece.start()) or self._meaning(piece, depth)
             lost_lines = latex.count("\n", piece.start(), end) - meaning.count("\n")
             pieces += [latex[position : piece.start()], meaning, "\n" * lost_lines]
@@ -110,25 +118,27 @@ class _Translator:
             return _SYMBOLS.get(typed, f"&#{ord(typed[-1])};"), end
         name = typed.strip("\\*")
         end = _after_options(latex, end)
+        if name not in _TAKE_TEXT:
+            return _SYMBOLS.get(typed, ""), _after_settings(name, latex, end)
         text, after = argument(latex, end)
         if name in ("begin", "end"):
             return self._environment(text.rstrip("*"), name == "begin", latex, after)
         if name == "includegraphics":
             return f'<img src="{html.escape(text.strip())}">', after
         if name == "eqref":
-            return rf"\(\eqref{{{text}}}\)", after
-        if name in ("ref", "cite", "url", "href"):
+            return rf"\eqref{{{text}}}", after
+        if name in _OTHER_FILES:  # we read no other file, and show it
+            return f"`` {typed}{{{text}}} ``", after
+        if name in _POINTERS:
             return "".join(f"&#{ord(letter)};" for letter in f"[{text}]"), after
-        if name in (*_HEADINGS, *_STYLES, "title", "author", "date"):
-            words = self.markdown(text, depth + 1)
-            if name in _STYLES:
-                return f"<{_STYLES[name]}>{words}</{_STYLES[name]}>", after
-            words = " ".join(words.split())
-            if name in _HEADINGS:
-                return f"\r\r{'#' * _HEADINGS[name]} {words}\r\r", after
-            self.about[name] = html.unescape(re.sub(r"<[^<>]*>", " ", words)).strip()
-            return "", after
-        return _SYMBOLS.get(typed, ""), _after_settings(name, latex, end)
+        words = self.markdown(text, depth + 1)
+        if name in _STYLES:
+            return f"<{_STYLES[name]}>{words}</{_STYLES[name]}>", after
+        words = " ".join(words.split())
+        if name in _HEADINGS:
+            return f"\r\r{'#' * _HEADINGS[name]} {words}\r\r", after
+        self.about[name] = html.unescape(re.sub(r"<[^<>]*>", " ", words)).strip()
+        return "", after
 
     def _environment(self, name: str, begins: bool, latex: str, end: int) -> tuple[str, int]:
         opening, closing = _ENVIRONMENTS.get(name, ("", ""))

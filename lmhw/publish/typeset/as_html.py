@@ -29,13 +29,16 @@ _CLEANER = nh3.Cleaner(
     attributes={
         "*": {"align", "color", "colspan", "rowspan", "start", "style", "id", "class"},
         "a": {"href"},
+        "details": {"open"},
         "slot": {"name"},
     },
     url_schemes={"http", "https", "mailto"},
 )
 _SLOT = re.compile(r'<slot name="(\d+)"></slot>')
 _LONG_INLINE = 60
-_MARKERS = {"[ ] ": "☐ ", "[x] ": "☑ ", "[X] ": "☑ "}
+# How an item of a task list begins, or one of GitHub's alerts.
+_MARKER = re.compile(r"\[[ xX]\] |\[!([A-Z]+)\]")
+_TICKS = {"[ ] ": "☐ ", "[x] ": "☑ "}
 
 
 class Note(NamedTuple):
@@ -136,6 +139,8 @@ class HtmlWriter:
                 return ""
             self._open_tags.append(node.tag)
         attributes = safe_attributes(node)
+        if node.tag == "details":
+            attributes["open"] = ""  # or the PDF would leave its text out
         for name, located in (("href", self._prepared.link), ("id", self._prepared.own_id)):
             if name in attributes:
                 attributes[name] = located(attributes[name])
@@ -149,8 +154,8 @@ class HtmlWriter:
             if is_block and run:
                 pieces.append(self._trusted(self.notes_up_to(run[0].meta["line"] - 1)))
             html = self._all(run)
-            if node.previous_sibling is None and html[:4] in _MARKERS:
-                html = _MARKERS[html[:4]] + html[4:]
+            if (typed := _MARKER.match(html)) and node.parent and not node.parent.is_root:
+                html = _TICKS.get(typed[0].lower(), f"<b>{typed[1]}</b>") + html[typed.end() :]
             bare = is_block or node.hidden or any(map(is_block_tag, run[:1]))
             pieces.append(html if bare else f"<p>{html}</p>\n")
         return "".join(pieces)
@@ -184,7 +189,8 @@ class HtmlWriter:
             return to_mathml(latex, display=False)
         # No browser breaks a formula across lines, so a long one is set in pieces.
         try:
-            pieces = [to_mathml(part, display=False) for part in formulas.split(latex, "relation")]
+            parts = formulas.split(latex, "relation")
+            pieces = [to_mathml("{}" + part, display=False) for part in parts]
         except LatexError:
             pieces = [to_mathml(latex, display=False)]
         return "".join(f'<span class="scroll long">{piece}</span>' for piece in pieces)
