@@ -19,6 +19,8 @@ from lmhw.interrupts import held_back
 
 Inputs = Iterable[str | Path]
 """The files and folders that a command reads."""
+Identity = tuple[int, int]
+"""A file's device and number, which are the same by whatever path or link it is reached."""
 Record = dict[str, str]
 """Checksums by file name."""
 
@@ -30,9 +32,9 @@ _FIRST_RELEASE = Path(__file__).with_name("first_release.json")
 def prepare(folder: Path, inputs: Inputs = ()) -> None:
     """Refuse, before any work, a folder that cannot take a report. Nothing is left in it."""
     with _explained(folder):
-        files = [Path(path) for path in inputs]
+        sources = _identities(inputs)
         for name in ("index.html", "report.md", "figures/any.svg"):
-            _refuse_unless_free(folder, name, files)
+            _refuse_unless_free(folder, name, sources)
             nearest = next(path for path in (folder / name).parents if os.path.lexists(path))
             tempfile.TemporaryFile(dir=nearest).close()
 
@@ -47,7 +49,7 @@ def write(
 ) -> None:
     """Write these files and lose no other. On any failure the folder keeps what it had."""
     with _explained(folder):
-        sources = [Path(path) for path in inputs]
+        sources = _identities(inputs)
         records = {name: _read(folder / name) for name in {_record_of(n, command) for n in files}}
         first_release = _read(_FIRST_RELEASE) if command == "build" else {}
         changed, kept = {}, {}
@@ -61,6 +63,8 @@ def write(
                 is_ours = found in (record.get(name, ""), first_release.get(name, ""))
                 if target.is_symlink() or (target.exists() and not is_ours):
                     kept[name] = _spare_name(folder, name, files)
+            elif _identities([target]) & sources:
+                continue  # a picture that is its own copy stays the user's
             record[name] = _checksum(content)
         for name, record in records.items():
             live = {n: record[n] for n in sorted(record) if n in files or (folder / n).exists()}
@@ -86,7 +90,7 @@ def _explained(folder: Path) -> Iterator[None]:
 
 
 def _refuse_unless_free(
-    folder: Path, name: str, inputs: list[Path], *, whole_folders: bool = False
+    folder: Path, name: str, inputs: set[Identity], *, whole_folders: bool = False
 ) -> None:
     target = folder / name
     if Path(name).anchor or ".." in Path(name).parts:
@@ -95,8 +99,13 @@ def _refuse_unless_free(
         raise InputError(f"cannot write {target}: a folder has that name")
     if target.exists():
         places = [target, *(target.resolve().parents if whole_folders else ())]
-        if any(path.exists() and path.samefile(place) for path in inputs for place in places):
+        if _identities(places) & inputs:
             raise InputError(f"cannot write {target}: it is an input; choose another --out")
+
+
+def _identities(paths: Inputs) -> set[Identity]:
+    found = (Path(path).stat() for path in paths if Path(path).exists())
+    return {(status.st_dev, status.st_ino) for status in found}
 
 
 def _record_of(name: str, command: str) -> str:

@@ -51,9 +51,6 @@ def find_browsers() -> list[str]:
     )
 
 
-find_browser = find_browsers
-
-
 def printed(page: bytes, browsers: Sequence[str]) -> bytes:
     """The PDF of the first browser that makes one."""
     failures = {}

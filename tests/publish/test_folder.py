@@ -159,6 +159,13 @@ def test_an_input_is_never_replaced_even_if_we_wrote_it(tmp_path, contents, give
     assert contents(tmp_path / "out") == OLD
 
 
+def test_a_picture_that_is_its_own_copy_stays_the_users(tmp_path, contents):
+    (tmp_path / "a.png").write_bytes(b"mine")
+    write(tmp_path, {"a.png": b"mine"}, inputs=[tmp_path / "a.png"])
+    rewrite(tmp_path, {"a.png": b"another"})
+    assert contents(tmp_path) == {"a.png": b"another", "a.kept.png": b"mine"}
+
+
 def test_in_an_input_folder_only_our_own_files_are_replaced(tmp_path, contents):
     for files in (OLD, NEW):
         write(tmp_path / "out", files, inputs=[tmp_path])
