@@ -95,6 +95,7 @@ WITHOUT_STRAYS = {
     "nitrogen": "id,x,y\n" + rows(NAMED, labels=["H", "He", "Li", "B", "C", "N"]),
     "a company": "id,x,y\n" + rows(NAMED, labels=["BP", "Eni", "Total", "Shell", "OMV", "Esso"]),
     "ratings": "id,x,y\n" + rows(NAMED, labels=["good", "average", "poor"] + ["average"] * 3),
+    "a unit": "x,unit,y\n" + rows("{x},min,{y}"),
     "a control": "id,x,y\n" + rows(NAMED, labels=["S1", "S2", "S3", "S4", "S5", "control"]),
     "a blank": "id,x,y\n" + rows(NAMED, labels=["blank", "S1", "S2", "S3", "S4", "S5"]),
     "a remark": f"x,y,note\n{rows(part=slice(5))}3.0,10.49,max",
@@ -160,6 +161,8 @@ def test_an_observation_is_kept(read, text):
         ("x,y\n1,2\n2,4\n3,6", 3),  # 1 + 2 = 3
         ("x,y\n1,2\n2,4\n4,8\n8,16\n16,32", 5),
         ("x,y\n1,2\n2,4\n4,8\n5,10\n3,6", 5),  # a centre point
+        ("x,u,y\n1,min,2\n2,min,4\n3,min,6\n4,min,8\n5,min,10", 5),
+        ("g,x,y\na,1,2\nb,2,4\naverage,3.5,7\nc,5,10\nd,6,12", 5),
         ("0,1\n0.5,0.61\n1.0,0.37\n1.5,0.22", 4),
         ("0,1\n1,2\n2,5\n3,10", 4),
         ("0,1\n0.0,76.0\n0.5,69.6\n1.0,63.8", 3),  # pandas' header

@@ -10,6 +10,7 @@ GREEK_LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi "
     "chi psi omega Gamma Delta Theta Lambda Xi Sigma Phi Psi Omega"
 )
+RAISED = re.compile(r"(?<=[\w)])((?:\^|\*\*)-?[0-9]+(?:\.[0-9]+)?|⁻?[⁰¹²³⁴-⁹]+)")
 SIGNS = {"^": r"{\wedge}", "*": r"{\ast}", "[": r"{\lbrack}", "]": r"{\rbrack}"}
 SUM, PRODUCT, POWER, ATOM = range(4)
 BINDING = {"+": SUM, "-": SUM, "neg": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER}
@@ -49,9 +50,18 @@ def latex(node: Node) -> str:
 
 def symbol(name: str) -> str:
     """A name in LaTeX: tau as τ, b1 and k_on with a subscript, T^2 with its power, or else text."""
-    if power := re.fullmatch(r"(.+?)(?:(?:\^|\*\*)(-?\d+(?:\.\d+)?)|(⁻?[⁰¹²³⁴-⁹]+))(.*)", name):
-        exponent = power[2] or unicodedata.normalize("NFKC", power[3]).replace("−", "-")
-        return f"{symbol(power[1])}^{{{exponent}}}" + (power[4] and symbol(power[4]))
+    pieces = RAISED.split(name)  # bases and exponents in turn
+    pieces[:-1:2] = (_subscripted(base) or "{}" for base in pieces[:-1:2])
+    pieces[-1] = _subscripted(pieces[-1])
+    pieces[1::2] = (f"^{{{_exponent(power)}}}" for power in pieces[1::2])
+    return "".join(pieces)
+
+
+def _exponent(power: str) -> str:
+    return unicodedata.normalize("NFKC", power).lstrip("^*").replace("−", "-")
+
+
+def _subscripted(name: str) -> str:
     parts = re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+)|_([^\W_]+))?", name)
     if not parts:
         return _word(name)
@@ -67,7 +77,7 @@ def _word(word: str) -> str:
         return word
     # A quoted header may hold anything. What could act as markup is spelt out, or else dropped.
     pieces = re.split(f"([{re.escape(''.join(SIGNS))}])", word)
-    texts = (re.sub(r"[^\w()/.,°℃·+:=-]+|_", " ", piece) for piece in pieces)
+    texts = (re.sub(r"[^\w()/.,°℃％·+:=-]+|_", " ", piece.replace("%", "％")) for piece in pieces)
     return "".join(
         SIGNS.get(piece) or rf"\text{{{text}}}"
         for piece, text in zip(pieces, texts, strict=True)

@@ -1,6 +1,7 @@
 """Read the rows of a text table, a block at a time."""
 
 import re
+from collections import deque
 from collections.abc import Sequence
 from itertools import compress, count
 
@@ -18,8 +19,8 @@ Block = tuple[NDArray[np.int64], Array]
 """The rows' lines, and a row of values for each column."""
 
 LAST_ROWS = 12
-MOST_FAULTS = 1000  # so many are no footer, and reading on would only delay the message
-LEADS = re.compile(r"\n(?![ +-]*\d)([^\d\n]*)")
+MOST_STRAYS = 1000  # so many rows of one kind are the data themselves
+LEADS = re.compile(r"\n(?![ +-]*+\d)([^\d\n]*)")
 ONLY_LETTERS = bytes(byte if byte > 127 or chr(byte).isalpha() else 32 for byte in range(256))
 UNSAVED_ADVICE = (
     "holds a formula with no saved value; open the workbook in Excel or LibreOffice, and save it"
@@ -42,6 +43,8 @@ class BodyReader:
         """Lines among the data that name the columns otherwise than the header does."""
         self.suspects: dict[int, str] = {}
         """The lines that may be no observations."""
+        self.last_rows: deque[tuple[int, str]] = deque(maxlen=LAST_ROWS)
+        self._categories: set[bytes] = set()
         self.faults: dict[int, str] = {}
         """What is wrong with a line. It is an error only if the line is an observation."""
 
@@ -53,13 +56,14 @@ class BodyReader:
             texts = {index: [row[index] for row in rows] for index in self._needed}
         self._settle_marks(texts)
         values = self._converted(texts, numbers)
-        if len(self.faults) > MOST_FAULTS:
+        if len(self.faults) > MOST_STRAYS:
             raise self.error(min(self.faults))
         if "%" in text or "％" in text:
             for index, found in self.per_cent.items():
                 found += compress(numbers, ("%" in cell or "％" in cell for cell in texts[index]))
         places = np.array(numbers, dtype=np.int64)
-        suspects = places[np.isnan(values).all(axis=0)].tolist() + numbers[-LAST_ROWS:]
+        suspects = places[np.isnan(values).all(axis=0)].tolist()
+        self.last_rows.extend((line, lines[line - first_line]) for line in numbers[-LAST_ROWS:])
         suspects += [first_line + index for index in self._labelled(text, lines)]
         self.suspects |= {line: lines[line - first_line] for line in suspects}
         return places, values
@@ -73,9 +77,11 @@ class BodyReader:
         Each test looks at the whole block first, since nearly every block has no such line.
         """
         layout, found = self._layout, []
-        words = b" ".join(set(text.encode().translate(ONLY_LETTERS, b"0123456789.").split()))
-        if STATISTIC.search(words.decode()):
+        words = set(text.encode().translate(ONLY_LETTERS, b"0123456789.").split())
+        if STATISTIC.search(b" ".join(words - self._categories).decode()):
             found += [index for index, line in enumerate(lines) if STATISTIC.search(line)]
+        if len(found) > MOST_STRAYS:  # a unit or a category, such as “min”
+            self._categories, found = self._categories | words, []
         if layout.header_text and layout.header_text in text:
             found += [index for index, line in enumerate(lines) if layout.header_text in line]
         if words and layout.usual_lead is not None and not cells.is_word(layout.usual_lead):
@@ -91,10 +97,13 @@ class BodyReader:
         comment_or_empty = rf'\n(?!\d)[\s"{re.escape(delimiter)}]*?[#%/\n]'
         if re.search(comment_or_empty, "\n" + text):
             return None
-        if text.count('"') % 2 or (delimiter == SPACES and GROUPING_SPACE.search(text)):
+        if ('"' in text and text.count('"') % 2) or (
+            delimiter == SPACES and GROUPING_SPACE.search(text)
+        ):
             return None
         kinds = ["O" if index in self._needed else "U1" for index in range(len(self._layout.names))]
-        if delimiter != SPACES and text.count(delimiter + "\n") == len(lines):
+        is_ended = delimiter != SPACES and text.endswith(delimiter + "\n")
+        if is_ended and text.count(delimiter + "\n") == len(lines):
             kinds += ["U1"] * (lines[0].count(delimiter) == len(kinds))  # each row ends with one
         try:
             table = np.loadtxt(

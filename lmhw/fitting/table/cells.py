@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 
 from lmhw.errors import InputError
 from lmhw.fitting.table.times import TIME
@@ -57,6 +59,7 @@ def is_time(cell: str) -> bool:
     return bool(TIME.fullmatch(tidy(cell)))
 
 
+@lru_cache(maxsize=4096)  # the layout asks about the same cells many times
 def is_value(cell: str) -> bool:
     return is_number(cell) or is_time(cell) or cell == UNSAVED
 
@@ -84,6 +87,9 @@ def to_float(cell: str, decimal: str) -> float | None:
 
 def to_floats(cells: list[str], decimal: str) -> Sequence[float | None]:
     """The cells as `to_float` reads them. Python's `float` is ten times as fast, so goes first."""
+    if decimal == "." and "_" not in "".join(cells):  # 1_0 is 10 to Python
+        with suppress(ValueError):
+            return list(map(float, cells))
     respelt = _respelt("\n".join(map(str.strip, cells)), decimal).split("\n")
     if len(respelt) != len(cells):  # a cell of several lines
         return [to_float(cell, decimal) for cell in cells]
@@ -99,7 +105,7 @@ def to_floats(cells: list[str], decimal: str) -> Sequence[float | None]:
 
 def _respelt(column: str, decimal: str) -> str:
     """Lines of numbers as Python writes them; what is in doubt is left so that Python refuses."""
-    for odd, plain in zip("−’\u00a0\u202f\u2009_", "-'   ?", strict=True):  # 1_0 is 10 to Python
+    for odd, plain in zip("−’\u00a0\u202f\u2009_", "-'   ?", strict=True):
         column = column.replace(odd, plain)
     if "%" in column:
         column = re.sub(r"(?m)(?<=\d) ?%$", "", column)

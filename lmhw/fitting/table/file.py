@@ -107,21 +107,22 @@ class FileTable:
 
     def _observations(self, reader: BodyReader, values: Array, rows: Rows) -> Mask:
         """Which rows are observations. What is said of the others is added to `rows`."""
-        sieve = Sieve(self._layout, rows.numbers, values, list(range(len(reader.marks))))
-        strays, kept = sieve.strays(reader.suspects), np.ones(len(rows.numbers), dtype=bool)
+        sieve = Sieve(self._layout, rows.numbers, values, values[: len(reader.marks)])
+        strays = sieve.strays(reader.suspects | dict(reader.last_rows))
+        kept = np.ones(len(rows.numbers), dtype=bool)
         for kind in Stray:
             if found := [index for index, stray in strays.items() if stray is kind]:
                 kept[found] = kind is Stray.DOUBTFUL
                 said = rows.warnings if kind in (Stray.SUMMARY, Stray.DOUBTFUL) else rows.notes
                 said.append(kind.phrase(listing(rows.numbers[found], True)))
         last = rows.numbers[kept & np.isfinite(values).all(axis=0)].max(initial=0)
-        headings = np.intersect1d(reader.headings, rows.numbers[kept & (rows.numbers < last)])
-        if len(headings):
+        is_heading = np.isin(rows.numbers, reader.headings) & kept & (rows.numbers < last)
+        if is_heading.any():
             rows.warnings.append(
                 Phrase(
                     "Another table may begin at {at}, and its rows were read too. "
                     "If so, save it on its own.",
-                    at=listing(headings.astype(np.int64), True),
+                    at=listing(rows.numbers[is_heading], True),
                 )
             )
         return kept

@@ -33,6 +33,8 @@ class Layout:
     """The first cells of the lines above the data."""
     usual_lead: str | None
     """What most rows have before their first number, if they agree."""
+    usual_cells: set[str]
+    """The cells that most rows share, such as the unit “min”."""
 
 
 def find_layout(
@@ -57,6 +59,7 @@ def find_layout(
 
     usual, count = Counter(lead(lines[row.line - 1]) for row in rows).most_common(1)[0]
     is_usual = count > len(rows) / 2 or (count > 1 and not any(map(str.isalpha, usual)))
+    shared = Counter(cell.strip() for row in rows for cell in set(row.cells))
     return Layout(
         dialect=grid.dialect,
         names=names,
@@ -69,6 +72,7 @@ def find_layout(
         header_text=lines[header.line - 1].strip() if header else None,
         settings={tidy(row.cells[0]) for row in grid.records if row.line < first_line},
         usual_lead=usual if is_usual else None,
+        usual_cells={cell for cell, seen in shared.items() if seen > len(rows) / 2},
     )
 
 

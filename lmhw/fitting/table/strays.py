@@ -69,8 +69,8 @@ class Sieve:
     lines: NDArray[np.int64]
     values: Array
     """A row for each column that the fit uses."""
-    quantities: list[int]
-    """The rows of `values` that can be summed: all but times."""
+    quantities: Array
+    """Those of them that can be summed: all but times."""
     found: dict[int, Stray] = field(default_factory=dict)
     labels: Counter[str] = field(default_factory=Counter)
 
@@ -80,9 +80,9 @@ class Sieve:
         self.labels.update(row.label for stretch in stretches for row in stretch)
         ordinary = np.ones(len(self.lines), dtype=bool)
         ordinary[[row.index for stretch in stretches for row in stretch]] = False
-        everything, group_start = self.values[self.quantities][:, ordinary], 0
+        everything, group_start = self.quantities.compress(ordinary, axis=1), 0
         for stretch in stretches:
-            group = self.values[self.quantities, group_start : stretch[0].index]
+            group = self.quantities[:, group_start : stretch[0].index]
             self._judge(stretch, group, everything)
             if any(self.found.get(row.index) in (Stray.SUMMARY, Stray.HEADER) for row in stretch):
                 group_start = stretch[-1].index + 1
@@ -115,7 +115,8 @@ class Sieve:
             is_header=text.strip() == layout.header_text,
             is_unlike=layout.usual_lead not in (None, lead(text)),
             is_misplaced=bool(label) and column in layout.numeric,
-            names_statistic=is_quartile or any(map(STATISTIC.search, cells)),
+            names_statistic=is_quartile
+            or any(map(STATISTIC.search, set(cells) - layout.usual_cells)),
         )
 
     def _judge(self, stretch: list[Suspect], group: Array, everything: Array) -> None:
@@ -123,6 +124,7 @@ class Sieve:
         headers = [row.index for row in stretch if row.is_header]
         is_tail = stretch[-1].index == len(self.lines) - 1
         at_edge, has_ended = is_tail or bool(headers) or stretch[0].index == 0, False
+        groups = [group, everything] if at_edge else [group]
         for row in stretch:
             ends = is_tail or row.index < max(headers, default=0)
             is_apart = ends and row.index > 0 and np.ptp(self.lines[row.index - 1 :][:2]) > 1
@@ -131,7 +133,7 @@ class Sieve:
             is_footer = row.is_misplaced and (gaps.any() or is_apart or has_ended)
             if row.is_header:
                 self.found[row.index], has_ended = Stray.HEADER, False
-            elif self._is_summary(row, at_edge, bool(is_apart), [group, everything]):
+            elif self._is_summary(row, at_edge, bool(is_apart), groups):
                 self.found[row.index], has_ended = Stray.SUMMARY, ends
             elif at_edge and row.label and (gaps.all() or is_setting or is_footer):
                 self.found[row.index], has_ended = Stray.CAPTION, ends
@@ -142,25 +144,25 @@ class Sieve:
 
     def _is_summary(self, row: Suspect, at_edge: bool, is_apart: bool, groups: list[Array]) -> bool:
         """One sign alone is chance: Max may be a person, and a centre point equals the mean."""
-        is_named = bool(STATISTIC.search(row.label))
+        is_named = row.names_statistic and bool(STATISTIC.search(row.label))
         # “average” on several rows may be a rating.
         is_plain = PLAIN_LABEL.fullmatch(row.label) and self.labels[row.label] == 1
         if at_edge and is_named and (row.is_unlike or is_apart or is_plain):
             return True
         if not (at_edge or row.names_statistic):
             return False
-        values = self.values[self.quantities, row.index]
+        values = self.quantities[:, row.index]
         if is_named and row.is_misplaced and np.isnan(values).any():
             return True
+        if self.labels[row.label] > 100:  # a pass over a long table for each would take minutes
+            groups = [group for group in groups if group.shape[1] < 1000]
         signs = row.names_statistic + (row.is_unlike or is_apart)
-        # A label that many rows share is a category, and each would cost a pass over the table.
-        groups = [group for group in groups if at_edge or group.shape[1] < 10_000]
         return any(_summarises(values, group, signs, is_named) for group in groups)
 
 
 def _summarises(values: Array, group: Array, signs: int, is_named: bool) -> bool:
     """Whether the values are one statistic of the group's columns, to the digits written."""
-    group = group[:, np.isfinite(group).all(axis=0)]
+    group = group.compress(np.isfinite(group).all(axis=0), axis=1)
     given = np.isfinite(values)
     if given.sum() + signs < 2 or not given.any() or group.shape[1] < FEWEST_TO_SUM - signs:
         return False

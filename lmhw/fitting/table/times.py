@@ -1,6 +1,7 @@
 """Times of day, timestamps and durations, as seconds."""
 
 import re
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -38,21 +39,21 @@ class Seconds(NamedTuple):
 
 def to_seconds(cells: Sequence[str], header: str) -> Seconds:
     """Each cell matches `TIME`. A duration counts from zero, and any other time from the first."""
-    dates, clocks, offsets = zip(*map(_parts, cells), strict=True)
-    fields = [clock.split(":") for clock in clocks]
-    leading = np.array([float(field[0]) for field in fields])
-    rest = np.array([float(field[1]) * 60 + float((*field, 0)[2]) for field in fields])
-    seconds = leading * HOUR + rest + offsets
+    dates: list[str] = []
+    parts = np.fromiter((_parts(cell, dates) for cell in cells), (float, 3), len(cells))
+    seconds, leading, colons = parts.T.copy()
     warnings: list[Phrase] = []
-    if (has_date := any(dates)) and not all(dates):
+    if (has_date := bool(dates)) and len(dates) < len(cells):
         raise InputError(f"column {header} has times with a date and times without")
-    is_bare = not any(map(re.compile("[^0-9:.,]").search, cells)) and not has_date
+    is_bare = not has_date and not re.search("[^0-9:.,]", "".join(cells))
     is_duration = "day" in cells[0] or bool(NAMES_DURATION.search(header))
 
     if has_date:
         seconds, is_duration = _with_dates(seconds, dates, header), False
-    elif is_bare and max(map(len, fields)) == 2:
-        in_minutes, warnings = _are_minutes(leading, any("." in c for c in clocks), header)
+    elif is_bare and colons.max() == 1:
+        in_minutes, warnings = _are_minutes(
+            leading, bool(re.search("[.,]", "".join(cells))), header
+        )
         seconds, is_duration = (seconds / 60, True) if in_minutes else (seconds, is_duration)
     if is_bare:  # a stopwatch starts in its first hour, and only it passes 24 hours
         is_short = seconds.min() < HOUR and seconds.max() < DAY / 2
@@ -87,17 +88,20 @@ def to_seconds(cells: Sequence[str], header: str) -> Seconds:
     return Seconds(seconds - seconds[0], note, warnings)
 
 
-def _parts(cell: str) -> tuple[str | None, str, float]:
-    """The date, the clock, and the seconds to add for days, AM or PM, and the time zone."""
+def _parts(cell: str, dates: list[str]) -> tuple[float, float, int]:
+    """The seconds since midnight, the clock's first field, and its colons. A date joins `dates`."""
     match = TIME.fullmatch(cell)
     assert match
     day, days, chinese_half, clock, half, zone = match.groups()
-    clock, offset = (clock or "0:0:0").replace(",", "."), float(days or 0) * DAY
+    if day:
+        dates.append(sys.intern(day))
+    hours, minutes, *rest = map(float, (clock or "0:0:0").replace(",", ".").split(":"))
+    seconds = float(days or 0) * DAY + hours * HOUR + minutes * 60 + sum(rest)
     if half := half or chinese_half:
-        offset += DAY / 2 * ((half[0] in "pP下") - clock.startswith("12:"))
+        seconds += DAY / 2 * ((half[0] in "pP下") - (hours == 12))
     if zone:
-        offset -= int(zone[:3]) * HOUR + int(zone[0] + zone[-2:]) * 60
-    return day, clock, offset
+        seconds -= int(zone[:3]) * HOUR + int(zone[0] + zone[-2:]) * 60
+    return seconds, hours, 1 + len(rest)
 
 
 def _are_minutes(leading: Array, has_fraction: bool, header: str) -> tuple[bool, list[Phrase]]:
