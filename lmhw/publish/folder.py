@@ -74,8 +74,8 @@ def write(
             _swap_in(folder, changed, kept)
             for name, spare in kept.items():
                 warn(
-                    f"{folder / name} is not as `lmhw {command}` left it, "
-                    f"so it is kept as {spare.name}"
+                    f"{folder / name} was edited, or not written by this version of "
+                    f"`lmhw {command}`; it is kept as {spare.name}"
                 )
 
 
