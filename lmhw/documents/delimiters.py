@@ -88,7 +88,7 @@ def inline_span(text: str, start: int, stop: int) -> Span | None:
         return None
     # The second dollar may belong to some code, another price, or a variable of the shell.
     plain = match["plain"] or ""
-    if "`" in plain.replace("^`", "") or _MONEY.fullmatch(plain):
+    if re.search(r"(?<![\^{])`", plain) or _MONEY.fullmatch(plain):
         return None
     if _SHELL_VARIABLE.fullmatch(plain) and re.match(
         r"[A-Z{(]", text[match.end() : match.end() + 1]

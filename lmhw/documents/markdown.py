@@ -22,7 +22,7 @@ BLOCK_TAGS = frozenset(
 )
 TAGS = BLOCK_TAGS | frozenset(
     {"a", "b", "big", "br", "code", "del", "em", "font", "i", "ins", "kbd", "mark", "s", "small"}
-    | {"span", "strong", "sub", "sup", "u"}
+    | {"picture", "source", "span", "strong", "sub", "sup", "u"}
 )
 _ATTRIBUTE = re.compile(r"""\s([\w-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
 _IMAGE_TAG = re.compile(r"""<img\s(?:"[^"]*"|'[^']*'|[^<>])*+>""", re.IGNORECASE)

@@ -10,7 +10,6 @@ from lmhw.documents.document import Cell, Passage
 from lmhw.documents.markdown import fenced
 from lmhw.errors import InputError
 
-_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 
 
 def read_notebook(text: str, attachments: dict[str, str]) -> tuple[str, list[Passage], list[Cell]]:
@@ -65,9 +64,9 @@ def _pieces(
             picture = stored(bundle)
             shown = bundle.get("text/markdown") or bundle.get("text/latex")
             if picture or shown:
-                yield number, True, "", _COLOUR_CODE.sub("", printed)
+                yield number, True, "", printed
                 yield number, True, None, f"![]({picture})" if picture else "".join(shown)
                 printed = ""
             elif lines := output.get("traceback") or ["".join(bundle.get("text/plain", ""))]:
                 printed += "".join(f"{line}\n" for line in lines if line)
-        yield number, True, "", _COLOUR_CODE.sub("", printed)
+        yield number, True, "", printed

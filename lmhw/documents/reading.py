@@ -23,6 +23,7 @@ SUFFIXES = (*MARKDOWN, ".tex", ".ipynb", ".txt", ".log")
 _STORED_PICTURE = re.compile(r"data:image/[\w.+-]+;base64,([A-Za-z0-9+/=%]+)")
 _FRONT_MATTER = re.compile(r"---[ \t]*\n(?=[\w-]+:)(?:.*\n){1,100}?(?:---|\.\.\.)[ \t]*(?=\n|$)")
 _ABOUT = re.compile(r"""^(title|author|date): *(["']?)(.*?)\2 *$""", re.MULTILINE)
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")  # as a terminal's output may have
 _WRAPPED_LINE = 60
 _ANCHOR = re.compile(r"\{#([\w:.-]+)[^{}]*\}$")
 
@@ -86,7 +87,8 @@ def _check_size(text: str) -> None:
 
 def _tokens(passage: Passage, macros: Macros, shared: dict[str, object]) -> list[Token]:
     """The passage's tokens, each with its first and last line of the file in `meta`."""
-    tokens = parser(indented_code=not passage.from_tex).parse(passage.markdown, shared)
+    markdown = _COLOUR_CODE.sub("", passage.markdown)
+    tokens = parser(indented_code=not passage.from_tex).parse(markdown, shared)
     lines, depth = [*passage.lines, passage.lines[-1]], 0
     for index, token in enumerate(tokens):
         if token.map:

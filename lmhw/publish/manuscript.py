@@ -53,6 +53,13 @@ class Manuscript:
         self._config, self._warn, self._note_input = config, warn, note_input
         self._warned: set[str] = set()
         self.documents = [read(path, name) for name, path in config.chapters.items()]
+        for document in self.documents:
+            if not document.text.strip():
+                warn(f"{document.name} is empty")
+            before, damaged, _ = document.text.partition("\N{REPLACEMENT CHARACTER}")
+            if damaged:
+                place = document.place(before.count("\n") + 1)
+                warn(f"{document.name}, {place}: a damaged character is shown as {damaged}")
         self.plotted: list[Logged] = []
         self._log_files: dict[Path, list[Logged]] = {}
         self._pasted = [self._plot(each.text, each.name, pasted=True) for each in self.documents]

@@ -127,7 +127,7 @@ class MarkdownWriter:
         return f"{_EMPHASIS[node.type]}{inside}{_EMPHASIS[node.type]}" if inside else ""
 
     def _latex(self, node: Node) -> str:
-        latex = formulas.joined(self._prepared.rows[node]).replace("`", "'")
+        latex = formulas.joined(self._prepared.rows[node]).replace("`", "‘")
         # "<b" could open a tag in a viewer that knows no maths.
         latex = re.sub(r"<(?=[A-Za-z/!])", "< ", latex)
         return re.sub(r"\\operatorname\*?", r"\\mathrm", latex) if self._github else latex
