@@ -8,10 +8,10 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from lmhw.cli import build, compare, fit, run
+from lmhw.cli import build, check, compare, fit, run
 from lmhw.errors import InputError
 
-COMMANDS = {"build": build, "run": run, "compare": compare, "fit": fit}
+COMMANDS = {"check": check, "build": build, "run": run, "compare": compare, "fit": fit}
 
 
 class _Parser(argparse.ArgumentParser):

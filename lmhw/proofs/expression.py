@@ -36,6 +36,11 @@ Operation = Literal[
     "norm",
     "sin",
     "cos",
+    # Only a student's formulas have these.
+    "function",
+    "matrix",
+    "row",
+    "diagonal",
 ]
 
 

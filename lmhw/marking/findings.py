@@ -1,0 +1,56 @@
+"""What marking finds in a document's derivations."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from lmhw.phrase import Phrase
+
+QUESTIONS = ("f15", "g12", "eq9")
+BY_THE_COURSE = Phrase("It holds with the course’s approximations.")
+
+
+class Mark(StrEnum):
+    TRUE = "true"
+    APPROXIMATE = "approximate"
+    FALSE = "false"
+    UNREAD = "unread"
+
+
+SEVERITY = (Mark.TRUE, Mark.UNREAD, Mark.APPROXIMATE, Mark.FALSE)
+
+
+class Answer(StrEnum):
+    RIGHT = "right"
+    APPROXIMATE = "approximate"
+    WRONG = "wrong"
+    MISSING = "missing"
+    UNREAD = "unread"
+
+
+@dataclass(frozen=True)
+class Link:
+    """One = or ≈ sign, on the line where it stands."""
+
+    line: int
+    verdict: Mark
+    why: tuple[Phrase, ...] = ()
+    slip: str = ""  # a key of `slips.NAMES`
+    section: str = ""  # of our report, as "2.2"
+    defines: bool = False  # a definition is true, but checks nothing
+
+    @property
+    def lenient(self) -> bool:
+        """Whether a true link was read otherwise than it is written, or comes with a remark."""
+        return not self.defines and bool(set(self.why) - {BY_THE_COURSE})
+
+    @property
+    def checked(self) -> bool:
+        return self.verdict is not Mark.UNREAD and not self.defines
+
+
+@dataclass(frozen=True)
+class Derivations:
+    links: tuple[Link, ...]
+    answers: dict[str, Answer]
+    conventions: tuple[Phrase, ...]
+    other_equations: int  # about neither question, and so not checked

@@ -1,0 +1,104 @@
+"""Settle a document's conventions: of the meanings on offer, those under which it errs least."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from lmhw.documents import Document
+from lmhw.errors import InputError
+from lmhw.marking.findings import Derivations, Link, Mark
+from lmhw.marking.judging.links import Judge
+from lmhw.marking.judging.readings import FREE, NOISE_SUBTRACTED, Choices, Reader, letters_of
+from lmhw.marking.judging.walk import Walk
+from lmhw.marking.meaning import quantities as q
+from lmhw.marking.meaning.spellings import Habits, block_digits
+from lmhw.marking.notation.chains import Chain, chains
+from lmhw.marking.notation.trees import Spelling
+from lmhw.phrase import Phrase
+
+MAX_LINKS = 1000
+_MAX_CHOICES = 60
+_COST = {Mark.TRUE: 0, Mark.APPROXIMATE: 1, Mark.FALSE: 4, Mark.UNREAD: 4}
+_SAYS_SUBTRACTED = re.compile(
+    r"(?i)(减|subtract).{0,20}(噪声|noise)|(噪声|noise).{0,20}(减|subtract)"
+)
+
+
+def mark(document: Document) -> Derivations:
+    found = chains(document)
+    if (count := sum(len(chain.sides) - 1 for chain in found)) > MAX_LINKS:
+        raise InputError(f"{document.name} has {count} equations; the limit is {MAX_LINKS}")
+    spellings = {each.spelling for c in found for side in c.sides for each in letters_of(side)}
+    habits = _habits(spellings)
+    # A plus sign on g12 alone is a slip. It takes more than that to show another convention.
+    writes_noise = any(spelling.base in "nη" for spelling in _above_the_bar(found))
+    may_subtract = writes_noise or habits.blocks_from_zero or _SAYS_SUBTRACTED.search(document.text)
+    choices = _best_choices(found, habits, bool(may_subtract))
+    walk = Walk(found, Reader(habits, choices), Judge())
+    stated = {
+        Phrase("Blocks are numbered from 0, as in VINS-Mono."): habits.blocks_from_zero,
+        Phrase(
+            "The noise is subtracted. The course adds it, which changes the sign of g12 "
+            "but not the covariance."
+        ): choices.get(NOISE_SUBTRACTED),
+        Phrase("The step runs from k − 1 to k."): habits.steps_to_k,
+        Phrase("F′ is a column. The slides make it a row."): choices.get(
+            (q.Topic.LM, Spelling("F", primes=1))
+        ),
+        Phrase("The eigenvectors are the rows of V."): choices.get((q.Topic.LM, Spelling("V"))),
+    }
+    conventions = tuple(phrase for phrase, applies in stated.items() if applies)
+    links = (replace(k, why=tuple(_placed(each, document) for each in k.why)) for k in walk.links)
+    return Derivations(tuple(links), walk.answers.verdicts(), conventions, len(walk.others))
+
+
+def _placed(phrase: Phrase, document: Document) -> Phrase:
+    """A notebook's lines are told by their cells."""
+    line = phrase.values.get("place")
+    return Phrase(phrase.wording, place=document.place(line)) if isinstance(line, int) else phrase
+
+
+def _habits(spellings: set[Spelling]) -> Habits:
+    # The eigenvectors' entries are v₁₁ too, so only a 0 shows VINS-Mono's numbering.
+    from_zero = any("0" in block_digits(each) for each in spellings)
+    times = " ".join(each.sub + each.sup for each in spellings if each.base in "aRqωw")
+    return Habits(from_zero, "k-1" in times and "k+1" not in times)
+
+
+def _above_the_bar(found: Sequence[Chain]) -> list[Spelling]:
+    """The letters that are written somewhere else than after a ∂."""
+    runs = (side.tokens for chain in found for side in chain.sides)
+    return [
+        token.value.spelling  # type: ignore[attr-defined]
+        for run in runs
+        for before, token in zip([None, *run], run, strict=False)
+        if token.kind == "LETTER" and not (before and before.kind == "PARTIAL")
+    ]
+
+
+def _best_choices(found: Sequence[Chain], habits: Habits, may_subtract: bool) -> Choices:
+    """Try one choice at a time, and keep it if it mends more links than it breaks."""
+
+    def tried(choices: Choices) -> tuple[int, dict[Hashable, list[int]]]:
+        walk = Walk(found, Reader(habits, choices), Judge(searches=0))
+        return sum(map(_cost, (*walk.links, *walk.others))), walk.reader.options
+
+    choices: Choices = {}
+    least, options = tried(choices)
+    options = {NOISE_SUBTRACTED: [1] * may_subtract, **options}
+    for withdrawing in (False, True):
+        for key, others in islice(options.items(), _MAX_CHOICES):
+            for other in others:
+                if least and (other == FREE) == withdrawing:
+                    cost = tried({**choices, key: other})[0]
+                    # A guess that mends nothing has no evidence, so it may not accuse.
+                    if cost < least or (cost == least and withdrawing):
+                        choices, least = {**choices, key: other}, cost
+        options = tried(choices)[1]
+    guesses = [key for key, others in options.items() if FREE in others]
+    return {**dict.fromkeys(guesses[_MAX_CHOICES:], FREE), **choices}
+
+
+def _cost(link: Link) -> int:
+    return 2 if link.defines else _COST[link.verdict]

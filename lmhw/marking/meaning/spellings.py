@@ -1,0 +1,249 @@
+"""The table of spellings: what a student's letter may stand for, the likeliest meaning first."""
+
+import re
+from enum import Enum, auto
+from typing import NamedTuple
+
+from lmhw.marking.meaning import quantities as q
+from lmhw.marking.meaning.quantities import PARAMETERS, WRITTEN, Topic
+from lmhw.marking.notation.trees import Spelling, node, remembered
+from lmhw.proofs import midpoint as m
+from lmhw.proofs.expression import HALF, Expr, right_jacobian
+
+Quantity = Expr | tuple[Expr, ...]  # with an index, one for each j
+
+
+class Trust(Enum):
+    FIXED = auto()  # the course's own symbol
+    SHORTHAND = auto()  # the usual meaning, which a student may define otherwise
+    GUESS = auto()  # believed only if the student's own equations bear it out
+
+
+class Entry(NamedTuple):
+    trust: Trust
+    meanings: tuple[Quantity, ...]
+
+
+class Habits(NamedTuple):
+    """What holds for all the letters of one document."""
+
+    blocks_from_zero: bool = False
+    steps_to_k: bool = False  # the step runs from k − 1 to k
+
+
+def _fixed(*meanings: Quantity) -> Entry:
+    return Entry(Trust.FIXED, meanings)
+
+
+def _shorthand(*meanings: Quantity) -> Entry:
+    return Entry(Trust.SHORTHAND, meanings)
+
+
+def _guess(*meanings: Quantity) -> Entry:
+    return Entry(Trust.GUESS, meanings)
+
+
+_da, _dr, _dv, _dba, _dbg, _na0, _ng0, _na1, _ng1, _nba, _nbg = WRITTEN.values()
+_da1, _dr1, _dv1, _dba1, _dbg1 = q.NEXT_ERRORS
+_force_k, _force_k1 = m.accel_k - m.accel_bias, m.accel_k1 - m.accel_bias
+_turn = m.omega * m.dt
+
+# A key is the letter, then its sensor (a or g) if it has one, then its time (0 for k, 1 for k + 1).
+_SYNONYMS = str.maketrans("wΩηqγQCpPv", "ωωnRRRRααβ")
+_IMU = {
+    "δt": _fixed(m.dt),
+    "I": _fixed(q.ONE),
+    "E": _guess(q.ONE, q.increment.T),
+    "R0": _fixed(m.R_k),
+    "R1": _fixed(m.R_k1),
+    "R": _guess(m.R_k1, m.R_k),
+    "δR": _guess(q.increment),
+    "a0": _fixed(m.accel_k),
+    "a1": _fixed(m.accel_k1),
+    "a": _shorthand(m.accel, _force_k1, m.accel_k1),
+    "ω0": _fixed(m.gyro_k),
+    "ω1": _fixed(m.gyro_k1),
+    "ω": _shorthand(m.omega, m.omega + m.gyro_bias),
+    "α0": _fixed(m.alpha_k),
+    "α1": _fixed(m.alpha_k1),
+    "α": _shorthand(m.alpha_k1),
+    "β0": _fixed(m.beta_k),
+    "β1": _fixed(m.beta_k1),
+    "β": _shorthand(m.beta_k1, m.beta_k),
+    "ba0": _fixed(m.accel_bias),
+    "ba1": _fixed(m.accel_bias_k1),
+    "bg0": _fixed(m.gyro_bias),
+    "bg1": _fixed(m.gyro_bias_k1),
+    "δα0": _fixed(_da),
+    "δα1": _fixed(_da1),
+    "δα": _shorthand(_da1, _da),
+    "δβ0": _fixed(_dv),
+    "δβ1": _fixed(_dv1),
+    "δβ": _shorthand(_dv, _dv1),
+    "δθ0": _fixed(_dr),
+    "δθ1": _fixed(_dr1),
+    "δθ": _shorthand(_dr, _dr1),
+    "θ0": _guess(_dr),
+    "θ1": _guess(_dr1),
+    "δω": _guess(-_dbg, HALF * _ng0),
+    "δba0": _fixed(_dba),
+    "δba1": _fixed(_dba1),
+    "δbg0": _fixed(_dbg),
+    "δbg1": _fixed(_dbg1),
+    "δb0": _guess(_dbg, _dba),
+    "na0": _fixed(_na0),
+    "na1": _fixed(_na1),
+    "ng0": _fixed(_ng0),
+    "ng1": _fixed(_ng1),
+    "n0": _guess(_ng0, _na0),
+    "nba0": _fixed(_nba, _na0),  # a random walk, or a name for the white noise beside that bias
+    "nbg0": _fixed(_nbg, _ng0),
+    "Jr": _fixed(right_jacobian(_turn)),
+    "Jl": _fixed(right_jacobian(-_turn)),
+    "J": _guess(right_jacobian(_turn)),
+    "φ": _guess(_turn),
+    "θ": _guess(_turn, _dr),
+    "A0": _guess(m.R_k * node("hat", _force_k)),
+    "A1": _guess(m.R_k1 * node("hat", _force_k1)),
+    "F": _shorthand(q.MATRICES["f"]),
+    "G": _shorthand(q.MATRICES["g"]),
+    "V": _shorthand(q.MATRICES["g"]),
+}
+
+_damped = q.hessian + q.mu
+_slopes = tuple(v.T * q.gradient for v in q.eigenvectors)
+# A key is the letter, its primes, and then a j if it has an index.
+_LM = {
+    "I": _fixed(q.ONE),
+    "E": _guess(q.ONE),
+    "J": _fixed(q.J),
+    "f": _fixed(q.f),
+    **dict.fromkeys("re", _guess(q.f)),
+    **dict.fromkeys("μu", _fixed(q.mu)),
+    "λ": _guess(q.mu, q.Lambda),
+    "H": _shorthand(q.hessian, _damped),
+    "F″": _shorthand(q.hessian),
+    "F": _guess(q.cost),
+    **dict.fromkeys(("F′", "∇F"), _shorthand(q.gradient.T, q.gradient)),
+    "g": _guess(q.gradient, -q.gradient, q.gradient.T),
+    "b": _guess(-q.gradient, q.gradient),
+    **dict.fromkeys(("δx", "δX"), _fixed(q.step)),
+    **dict.fromkeys(("h", "x", "d", "δ", "δp"), _guess(q.step)),
+    "V": _shorthand(q.V, q.V.T),
+    **dict.fromkeys("QPv", _guess(q.V, q.V.T)),
+    "U": _guess(q.V, q.U),
+    "Λ": _shorthand(q.Lambda),
+    **dict.fromkeys("ΣDSAΓ", _guess(q.Lambda, q.S, q.Lambda + q.mu, _damped, q.hessian)),
+    **dict.fromkeys(("vj", "Vj"), _fixed(q.eigenvectors)),
+    **dict.fromkeys(("uj", "qj", "pj", "ej", "νj", "ξj"), _guess(q.eigenvectors)),
+    "λj": _fixed(q.eigenvalues),
+    **dict.fromkeys(("σj", "dj", "sj", "Λj"), _guess(q.eigenvalues, q.singular_values)),
+    "L(0)": _guess(q.cost),
+    **dict.fromkeys(("L", "L(Δx)", "L(h)"), _guess(q.quadratic_model)),
+    **dict.fromkeys(("F(x+Δx)", "l(Δx)", "ℓ(Δx)"), _guess(q.quadratic_model, q.linear_model)),
+    **dict.fromkeys(("f(x+Δx)", "r(x+Δx)"), _guess(q.linear_model)),
+}
+# Any other letter may name the coordinates of the step or of the gradient among the eigenvectors.
+_COORDINATES = _guess(q.V.T * q.step, q.V.T * q.gradient, q.step)
+_COORDINATE = _guess(tuple(v.T * q.step for v in q.eigenvectors), _slopes)
+_UNKNOWN = _guess()
+
+
+@remembered
+def entry(spelling: Spelling, topic: Topic, habits: Habits) -> Entry:
+    if spelling.accent == "dot":
+        return _UNKNOWN
+    return _imu(spelling, habits) if topic is Topic.IMU else _lm(spelling)
+
+
+def index_of(spelling: Spelling) -> str:
+    """The j of vⱼ, or its number, or nothing."""
+    index = spelling.sub or spelling.sup.strip("()")
+    if index in ("n", "N", "m", "n-1"):
+        return str(PARAMETERS - (index == "n-1"))
+    return index if re.fullmatch("[1-4ijkl]", index) and not spelling.prefix else ""
+
+
+def block_digits(spelling: Spelling) -> str:
+    """The 15 of f₁₅, or nothing."""
+    digits = spelling.sub.replace(",", "")
+    is_block = spelling.base in "fFgGvV" and not (spelling.prefix or spelling.sup)
+    return digits if is_block and re.fullmatch("[0-6]{2}", digits) else ""
+
+
+def _lm(spelling: Spelling) -> Entry:
+    index = index_of(spelling)
+    argument = spelling.argument and f"({spelling.argument})"
+    key = spelling.prefix + spelling.base + ("", "′", "″", "‴")[min(3, spelling.primes)] + argument
+    if index and f"{key}j" in _LM and not spelling.accent:
+        return _LM[f"{key}j"]
+    marks = spelling.sub + spelling.sup
+    # Δx_gn and J_r are other things than Δx and J, but Δx_lm, J_k and I_n are not.
+    usual = re.fullmatch("(?i)|[l1]m|l|[kn]", marks) and not spelling.accent
+    if key in _LM and (usual or not index):
+        return _LM[key] if usual else _guess(*_LM[key].meanings)
+    if spelling.base.islower() and not spelling.argument:
+        return _COORDINATE if index else _COORDINATES
+    return _UNKNOWN
+
+
+def _imu(spelling: Spelling, habits: Habits) -> Entry:
+    if digits := block_digits(spelling):
+        return _block(spelling.base.lower(), digits, habits)
+    marks = f"{spelling.sub} {spelling.sup}".replace("′", "")
+    if habits.steps_to_k:
+        marks = re.sub(r"k(?!-1)", "k+1", marks).replace("k-1", "k")
+    if spelling.argument or re.search(r"-|\+[^1]", marks):
+        return _UNKNOWN
+    base = spelling.base.translate(_SYNONYMS)
+    if base == "g" and "b" in marks:  # text recognition reads q as g
+        base = "R"
+    key = spelling.prefix.replace("δ", "" if base == "n" else "δ") + base
+    if base in "bn":
+        key += "b" * bool(base == "n" and re.search("b.?[agwω]|b[k01] [agwω]", marks))
+        key += "g" if re.search("[gwω]", marks) else "a" if "a" in marks else ""
+    time = _time(marks) or "0" * (base in "bn")
+    if base == "J":
+        time = marks.strip().lower()
+    found = _IMU.get(key + time, _IMU.get(key, _UNKNOWN) if base in "tI" else _UNKNOWN)
+    if base == "R" and time and not spelling.prefix:
+        found = _attitude(found, marks)
+    if spelling.accent and key + time in ("a0", "a1"):  # a bar may mean that the bias is taken off
+        return _shorthand(*found.meanings, _force_k1 if time == "1" else _force_k)
+    if (
+        spelling.primes
+        or (base == "R" and "′" in spelling.sub)
+        or ("j" in marks and "k" not in marks)
+    ):
+        return _guess(*found.meanings)
+    if spelling.accent and found.trust is Trust.FIXED:
+        return _shorthand(*found.meanings)
+    unusual = not time and re.search("[^bw ]", marks) and base not in "tI"
+    return _guess(*found.meanings) if unusual or (spelling.base in "QCPv" and not time) else found
+
+
+def _time(marks: str) -> str:
+    if "+1" in marks:
+        return "1"
+    if "k" in marks:
+        return "0"
+    return "1" if re.search("[1j]", marks) else "0" if re.search("[0int]", marks) else ""
+
+
+def _attitude(usual: Entry, marks: str) -> Entry:
+    """A rotation names two frames, and their order may turn it round."""
+    (rotation,) = usual.meanings
+    assert isinstance(rotation, Expr)
+    sub = marks.partition(" ")[0]
+    if re.search(r"\+1.*[a-z]", sub) or re.fullmatch("b?k,?(b?i|w)", sub):
+        return _fixed(rotation.T, q.increment.T) if sub.count("k") < 2 else _fixed(q.increment.T)
+    if rotation is m.R_k1 and (marks.count("k") > 1 or marks.count("i") > 1):
+        return _fixed(rotation, q.increment, q.increment.T)
+    return usual
+
+
+def _block(base: str, digits: str, habits: Habits) -> Entry:
+    matrix = "f" if base == "f" else "g"
+    from_zero = "0" in digits or (habits.blocks_from_zero and not (base != "v" and "5" in digits))
+    key = matrix + "".join(str(int(digit) + from_zero) for digit in digits)
+    return _fixed(q.BLOCKS[key]) if key in q.BLOCKS else _UNKNOWN
