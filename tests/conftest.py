@@ -126,3 +126,8 @@ def visit(browser, report):
     for page in pages:
         page.close()
     assert trouble == []
+
+
+@pytest.fixture
+def hand_in_folder():
+    return outside_folder("hand-in")

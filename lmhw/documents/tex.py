@@ -20,7 +20,7 @@ _CODE_OR_COMMENT = re.compile(
     r"|\\(?:url|href)\{[^{}\n]*\}|\\.|(?P<comment>%[^\n]*)",
     re.DOTALL,
 )
-_PIECE = re.compile(r"\\[A-Za-z]+\*?|\\.|\0\d+\n*\0|``|''|[-+=*_#<>|`$&~{}\[\]]")
+_PIECE = re.compile(r"\\[A-Za-z]+\*?|\\.|\0\d+\n*\0|``|''|---?|(?<![ \t])[ \t]++(?=\n)|[-+=*_#<>|`$&~{}\[\]]")
 _OPTIONS = re.compile(r"(?:\[[^\]\n]{0,200}\])*")
 _INLINE_MATHS = re.compile(
     r"\$((?:\\text\{[^{}]*\}|[^$\\]|\\.)++)\$|\\\(((?:[^\\]|\\[^()])++)\\\)", re.DOTALL
@@ -53,7 +53,7 @@ _SYMBOLS = {"{": "", "}": "", "~": " ", "``": "“", "''": "”", "\\\\": "<br>"
 _SYMBOLS |= dict.fromkeys([r"\,", "\\ ", r"\;", r"\quad", r"\qquad", r"\and"], " ")
 _SYMBOLS |= {r"\ldots": "…", r"\dots": "…", r"\LaTeX": "LaTeX", r"\textbackslash": "&#92;"}
 _SYMBOLS |= {r"\tableofcontents": "\r\r[TOC]\r\r", r"\par": "\r\r"}
-_SYMBOLS |= {r"\item": "<li>", r"\bibitem": "<li>"}
+_SYMBOLS |= {"--": "–", "---": "—", r"\item": "<li>", r"\bibitem": "<li>"}
 
 
 def read_tex(source: str) -> tuple[Passage, dict[str, str]]:
@@ -114,7 +114,9 @@ class _Translator:
             return self._code[int(typed.strip("\0\n"))], end
         if self._open_tables and typed in _IN_TABLE:
             return _IN_TABLE[typed], end
-        if not typed[-1].isalpha() and len(typed) <= 2:
+        if typed.isspace():  # at the end of a line, Markdown would read it as a break
+            return "", end
+        if not re.match(r"\\[A-Za-z]", typed):
             return _SYMBOLS.get(typed, f"&#{ord(typed[-1])};"), end
         name = typed.strip("\\*")
         end = _after_options(latex, end)
