@@ -1,6 +1,7 @@
-"""The covariance that white noise leaves in the preintegrated state, found in three ways.
+"""The covariance that noise leaves in the preintegrated state, found in three ways.
 
 `variance` is that of one sample: three axes of the accelerometer, then three of the gyroscope.
+Six more entries, if given, are the variances of the two biases' rates of change over one step.
 Each function gives the 15×15 covariance after every step.
 """
 
@@ -31,27 +32,36 @@ def with_shared_sample(
     for F, G in jacobians:
         shared = F @ C @ G[:, FIRST].T
         P = F @ P @ F.T + _added(G, variance) + shared + shared.T
-        C = G[:, SECOND] * variance
+        C = G[:, SECOND] * variance[:6]
         yield P
 
 
 def monte_carlo(
-    intervals: Sequence[Interval], nominal: Sequence[State], variance: Array, runs: int, seed: int
+    intervals: Sequence[Interval],
+    nominal: Sequence[State],
+    variance: Array,
+    runs: int,
+    seed: int,
+    every: int = 1,
 ) -> Iterator[Array]:
-    """The scatter of noisy runs of the quaternion integrator about the noise-free states."""
+    """The scatter of noisy runs of the quaternion integrator about the noise-free states.
+
+    Measuring it takes a third of the time, so it may be measured only after `every` so many steps.
+    """
     random, deviation = np.random.default_rng(seed), np.sqrt(variance)[:, None]
     noise = np.zeros((18, runs))
-    noise[SECOND] = deviation * random.standard_normal((6, runs))
+    noise[SECOND] = deviation[:6] * random.standard_normal((6, runs))
     state = nominal[0]
-    for interval, truth in zip(intervals, nominal[1:], strict=True):
+    for k, (interval, truth) in enumerate(zip(intervals, nominal[1:], strict=True), 1):
         noise[FIRST] = noise[SECOND]
-        noise[SECOND] = deviation * random.standard_normal((6, runs))
+        noise[6 : 6 + len(variance)] = deviation * random.standard_normal((len(variance), runs))
         state = state.advanced(interval, noise)
-        errors = state.minus(truth)
-        yield errors @ errors.T / runs
+        if k % every == 0:
+            errors = state.minus(truth)
+            yield errors @ errors.T / runs
 
 
 def _added(G: Array, variance: Array) -> Array:
-    white = G[:, : SECOND.stop]
-    added: Array = white * np.tile(variance, 2) @ white.T
+    used = G[:, : 6 + len(variance)]
+    added: Array = used * np.concatenate([variance[:6], variance]) @ used.T
     return added

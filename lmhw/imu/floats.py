@@ -42,14 +42,18 @@ class Floats(Rotations):
         return Angle(np.cos(theta / 2), np.sin(theta / 2) / (theta / 2), 1 / theta**2)
 
     def jacobians(self, form: Form) -> tuple[Array, Array]:
-        """F and G, put together from their blocks."""
-        matrices = {key: np.zeros((3 * len(ROWS), 3 * len(v))) for key, v in COLUMNS.items()}
-        for key, expr in form.items():
-            block(matrices["f"], matrices["g"], key)[:] = self.meaning(expr)
-        return matrices["f"], matrices["g"]
+        return assembled(form, self)
+
+
+def assembled(form: Form, algebra: Rotations, steps: tuple[int, ...] = ()) -> tuple[Array, Array]:
+    """F and G, put together from their blocks."""
+    F, G = (np.zeros((*steps, 3 * len(ROWS), 3 * len(columns))) for columns in COLUMNS.values())
+    for key, expr in form.items():
+        block(F, G, key)[:] = algebra.meaning(expr)
+    return F, G
 
 
 def block(F: Array, G: Array, key: str) -> Array:
     """A view of one 3×3 block, named as in "f15"."""
     matrix, row, column = position(key)
-    return (F if matrix == "f" else G)[3 * row - 3 : 3 * row, 3 * column - 3 : 3 * column]
+    return (F if matrix == "f" else G)[..., 3 * row - 3 : 3 * row, 3 * column - 3 : 3 * column]

@@ -36,7 +36,9 @@ def checked(*values: ArrayLike) -> Interval:
 
 def finite(name: str, value: ArrayLike, shape: tuple[int, ...] | None = None) -> Array:
     """The value as real, finite numbers, in this shape if one is given."""
-    wanted = {None: "be a matrix", (): "be a single number"}.get(shape, f"have shape {shape}")
+    wanted = (
+        f"have shape {shape}" if shape else "be a single number" if shape == () else "be a matrix"
+    )
     try:
         array = np.asarray(value)
     except ValueError:

@@ -11,6 +11,7 @@ from lmhw.imu.interval import Interval
 
 RATE_HZ = 200
 ACCEL_DENSITY, GYRO_DENSITY = 2e-3, 1.7e-4  # of white noise, in m/s²/√Hz and rad/s/√Hz
+ACCEL_WALK, GYRO_WALK = 3e-3, 2e-5  # of the biases' random walks, in m/s³/√Hz and rad/s²/√Hz
 ACCEL_BIAS, GYRO_BIAS = np.array([0.05, -0.03, 0.08]), np.array([0.002, -0.004, 0.003])
 LEVEL = np.array([1.0, 0.0, 0.0, 0.0])
 

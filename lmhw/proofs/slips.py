@@ -26,6 +26,7 @@ SLIPS: dict[str, Form] = {
     "early_rotation": rewritten(COURSE, HOMEWORK, lambda b: b.substitute({mean_R_k1: R_k})),
     "plus_sign": rewritten(COURSE, ("g12", "g14"), neg),
     "extra_dt": {"g32": COURSE["g32"] * dt},
+    "lio_mapping": LIO_MAPPING,
     "noise_subtracted": rewritten(COURSE, WHITE_NOISE_BLOCKS, neg),
 }
 VERSIONS = {"course": COURSE, **SLIPS}

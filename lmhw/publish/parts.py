@@ -53,11 +53,10 @@ def paths() -> Part:
 
 
 def imu() -> Part:
-    from lmhw.figures.imu import FIGURES
-    from lmhw.figures.svg import draw
+    from lmhw.figures.imu import drawings
     from lmhw.studies.imu import study
 
-    return _part(study(), lambda results: draw(FIGURES, results))
+    return _part(study(), drawings)
 
 
 def damping() -> Part:

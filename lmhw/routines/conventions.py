@@ -9,10 +9,11 @@ from itertools import product
 import numpy as np
 
 from lmhw.arrays import Array
+from lmhw.imu.batch import hat
 from lmhw.phrase import Phrase
 from lmhw.routines.comparison import size
 from lmhw.routines.samples import Samples
-from lmhw.routines.schemes import STATE, blocks, hat
+from lmhw.routines.schemes import STATE, blocks
 
 # From R, position and velocity, to the blocks of T that differ from the identity's.
 Frame = Callable[[Array, Array, Array], dict[tuple[int, int], Array]]

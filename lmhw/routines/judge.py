@@ -162,8 +162,8 @@ class _Grid:
             if part in MOTION and unconfirmed and (self.differs & touching).sum() > 1:
                 yield Phrase("the error of the {part} is in no known form.", part=PARTS[part])
         white = [j for j in range(count, len(self.columns)) if "walk" not in self.columns[j]]
-        misread = (self.differs & self.zero).any(axis=0) & ~self.confirmed.any(axis=0)
-        if white and (misread[count:].any() or not self.confirmed[:, white].any()):
+        misread = (self.differs & self.zero & ~self.confirmed.any(axis=0))[:, count:].any()
+        if white and (misread or not self.confirmed[:, white].any()):
             yield Phrase("the noise of G is in no known form.")
         for i, j in np.argwhere(self.differs):
             if not self.slips.get((i, j)) and self._could_be_another_scheme(i, j):

@@ -4,16 +4,15 @@ No block is typed in here: each is the derivative of its scheme's step.
 """
 
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from lmhw.arrays import Array
+from lmhw.imu.batch import Batch, inputs
 from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as model
-from lmhw.proofs.algebras.base import Algebra, Value
+from lmhw.proofs.algebras.base import Value
 from lmhw.proofs.expression import HALF, Expr, exp, number, symbol
 from lmhw.proofs.midpoint import R_k, dt
 from lmhw.routines.samples import Samples
@@ -115,7 +114,7 @@ MIDPOINT = SCHEMES[0]
 _NUDGE = 1e-40
 
 
-class Steps(Algebra):
+class Steps(Batch):
     """Takes a step from rest on every sample at once.
 
     A value has the axes (sample, nudged variable, row, column), and a vector is one column.
@@ -125,14 +124,12 @@ class Steps(Algebra):
         given: dict[Expr, Value] = dict.fromkeys(
             [*STATE.values(), *NOISE.values()], np.zeros((len(samples["dt"]), 1, 3, 1))
         )
-        for key in ("accel_k", "accel_k1", "gyro_k", "gyro_k1", "accel_bias", "gyro_bias"):
-            given[getattr(model, key)] = samples[key][:, None, :, None]
-        given |= {R_k: samples["rotation"][:, None], dt: samples["dt"][:, None, None, None]}
+        given |= inputs({key: values[:, None] for key, values in samples.items()})
         if differentiate:
             nudges = np.split(1j * _NUDGE * np.eye(3 * len(COLUMNS))[..., None], len(COLUMNS), 1)
             for variable, nudge in zip([*STATE.values(), *NOISE.values()], nudges, strict=True):
                 value = given[variable]
-                given[variable] = value @ self.exp(nudge) if variable is R_k else value + nudge
+                given[variable] = value + (value @ self.hat(nudge) if variable is R_k else nudge)
         super().__init__(given)
 
     def next_state(self, scheme: Scheme) -> Samples:
@@ -147,29 +144,6 @@ class Steps(Algebra):
         attitude = (rotation.real.mT @ rotation)[..., [2, 0, 1], [1, 2, 0], None]
         slopes = np.concatenate([position, attitude, *others], axis=-2).imag / _NUDGE
         return blocks(slopes[..., 0].mT)
-
-    def number(self, value: Fraction) -> float:
-        return float(value)
-
-    def sum(self, *terms: Value) -> Value:
-        return reduce(np.add, terms)
-
-    def product(self, *factors: Value) -> Value:
-        def times(left: Value, right: Value) -> Value:
-            matrices = np.shape(left)[-1:] == (3,) and np.shape(right)[-2:-1] == (3,)
-            return left @ right if matrices else left * right
-
-        return reduce(times, factors)
-
-    @staticmethod
-    def exp(vector: Value) -> Value:
-        """Rodrigues' formula, written so that it holds for complex numbers."""
-        turns, cross = np.sqrt(vector.mT @ vector) / (2 * np.pi), hat(vector[..., 0])
-        return np.eye(3) + np.sinc(2 * turns) * cross + np.sinc(turns) ** 2 / 2 * cross @ cross
-
-
-def hat(vectors: Array) -> Array:
-    return np.cross(np.eye(3), vectors[..., None, :])
 
 
 def blocks(matrices: Array) -> Array:

@@ -141,12 +141,12 @@ def _selected(ours: Array, rows: Names, columns: Names, negated: Names) -> Array
 
     def weights(names: Names, parts: Sequence[str]) -> Array:
         chosen = [[p in (name, f"{name}_k", f"{name}_k1") for p in parts] for name in names]
-        return np.array(chosen) * np.array([-1.0 if part in negated else 1.0 for part in parts])
+        return np.where(chosen, [-1.0 if part in negated else 1.0 for part in parts], 0.0)
 
     *outer, height, width, _, _ = ours.shape
     picked = weights(rows, COLUMNS[:height]) @ ours.reshape(*outer, height, -1)
     picked = weights(columns, COLUMNS) @ picked.reshape(*outer, len(rows), width, 9)
-    return np.array(picked.reshape(*outer, len(rows), len(columns), 3, 3), copy=None)
+    return picked.reshape(*outer, len(rows), len(columns), 3, 3)
 
 
 def _varied(ours: Array, form: Column, samples: Samples) -> Array:
