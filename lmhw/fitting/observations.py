@@ -123,7 +123,7 @@ def _mistaken_for_columns(data: Observations, binding: Binding) -> list[Phrase]:
         )
         for name in binding.predictors
         if Name(name) in exponents
-        or (name not in ("x", "t") and (np.diff(data.columns[name]) == 1).all())
+        or (len(name) == 1 and name not in "xt" and (np.diff(data.columns[name]) == 1).all())
     ]
 
 

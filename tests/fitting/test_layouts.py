@@ -60,6 +60,10 @@ WITH_STRAYS = {
     "R's summary": '"","x","y"\n' + rows('"{n}",{x},{y}') + '!"Sum",10.5,43.83',
     "spaces": f"n x y\n{rows('{n} {x} {y}')}!avg 1.75 7.31",
     "pandas": f"!,0,1\n{rows('{i},{x},{y}')}",
+    "numbers as names": f"!,400,500\n{rows(NUMBERED)}",
+    "numbers as names, with labels": f"!id,1,2\n{rows(CODED)}",
+    "a mean below its label": f"x,y\n{rows()}!平均值,\n!1.75,7.31",
+    "settings named X and Y": f"!Type,UV\n!X,nm\n!Y,Abs\n!Points,6\n{rows()}",
     "pandas with names": f"!,0,1\n{rows(NAMED)}",
     "pandas appending": f"!,0,1\n{rows('{i},{x},{y}', TOP)}!,0,1\n{rows('{i},{x},{y}', BOTTOM)}",
     "logger": f"!Logger,RC,ok\n!Max,3,10.49\n!Min,0.5,4.15\nid,x,y\n{rows(CODED)}",
@@ -96,6 +100,9 @@ WITHOUT_STRAYS = {
     "a company": "id,x,y\n" + rows(NAMED, labels=["BP", "Eni", "Total", "Shell", "OMV", "Esso"]),
     "ratings": "id,x,y\n" + rows(NAMED, labels=["good", "average", "poor"] + ["average"] * 3),
     "a unit": "x,unit,y\n" + rows("{x},min,{y}"),
+    "standards": "id,x,y\n" + rows(NAMED, labels=["Std1", "S2", "S3", "S4", "S5", "SD-1"]),
+    "a load": "id,x,y\n"
+    + rows(NAMED, labels=["total protein", "S2", "S3", "S4", "S5", "最大负载"]),
     "a control": "id,x,y\n" + rows(NAMED, labels=["S1", "S2", "S3", "S4", "S5", "control"]),
     "a blank": "id,x,y\n" + rows(NAMED, labels=["blank", "S1", "S2", "S3", "S4", "S5"]),
     "a remark": f"x,y,note\n{rows(part=slice(5))}3.0,10.49,max",
@@ -164,6 +171,7 @@ def test_an_observation_is_kept(read, text):
         ("x,u,y\n1,min,2\n2,min,4\n3,min,6\n4,min,8\n5,min,10", 5),
         ("g,x,y\na,1,2\nb,2,4\naverage,3.5,7\nc,5,10\nd,6,12", 5),
         ("0,1\n0.5,0.61\n1.0,0.37\n1.5,0.22", 4),
+        ("0,1\n1,0.3\n2,0.1\n3,0.03", 4),
         ("0,1\n1,2\n2,5\n3,10", 4),
         ("0,1\n0.0,76.0\n0.5,69.6\n1.0,63.8", 3),  # pandas' header
         ("0,1\n10.0,76.0\n10.5,69.6\n11.0,63.8", 3),
@@ -178,6 +186,24 @@ def test_a_label_in_doubt_is_fitted_with_a_warning(read):
     found = read(f"n,x,y\n{rows(NUMBERED, slice(5))}again,3.0,10.49")
     assert found.columns[1].tolist() == Y
     assert found.warnings[0].startswith("Fitted line 7")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (f"0,1\n{rows()}".replace("4.15", "2.2"), "Fitted line 1"),
+        (f"x,y\n{rows()}\nPeak,Height\n3,10", "Another"),
+    ],
+)
+def test_a_row_in_doubt_is_fitted_with_a_warning(read, text, warning):
+    found = read(text)
+    assert len(found.numbers) == 7
+    assert found.warnings[0].startswith(warning)
+
+
+def test_labviews_table_is_found_without_its_names(tmp_path):
+    (path := tmp_path / "data.lvm").write_text(SEGMENT + rows("\t{x}\t{y}"))
+    assert [column.tolist() for column in FileTable(str(path)).read([1, 2]).columns] == [X, Y]
 
 
 @given(st.integers(0, 2**32), st.integers(5, 40), st.sampled_from([np.sum, np.mean, np.std]))
@@ -197,6 +223,7 @@ def test_a_statistic_is_known_by_its_value(tmp_path_factory, seed, count, statis
         ("时间/s,0,60,120,180\n温度/℃,76,70,66,61", "run along rows"),
         ("0 1 2 3 4 5\n7 3 8 2 9 1", "run along rows"),
         ("次,1,2,3,4,5\nU,5,3,8,1,2\nI,1,2,3,4,5\nR,4,4,4,4,4", "run along rows"),
+        ("表1,数据\n次,1,2,3,4,5\nU,1,2,3,4,5\nI,2,4,6,8,11", "run along rows"),
         ("id,A,B,C\nx,1,2,3\ny,2,4,7", "run along rows"),
         ("t,10:00,10:05,10:10,10:15\nT,76,70,66,61", "run along rows"),
         ("a remark\n" * 1200 + "x,y\n1,2\n2,3\n", "first 1000 lines"),
@@ -222,6 +249,7 @@ def test_the_refusal_names_the_true_cause(read, text, message):
     [
         ("10:00:00|10:00:30|11:00:00", [0, 30, 3600], "in seconds from 10:00:00"),
         ("9:59:59.5|10:00:00,25|10:00:01", [0, 0.75, 1.5], "from 9:59:59.5"),
+        ("10:00:00:250|10:00:01:000|10:00:02:500", [0, 0.75, 2.25], "from"),
         ("23:59:00|00:00:30|00:01:00", [0, 90, 120], "midnight at 00:00:30"),
         ("00:01:00|00:00:30|23:59:00", [60, 30, -60], "midnight"),
         ("11:59 AM|12:00 PM|1:00 PM", [0, 60, 3660], "from 11:59 AM"),

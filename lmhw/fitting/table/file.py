@@ -88,6 +88,12 @@ class FileTable:
             rows.notes.append(
                 Phrase("Skipped {at}, as comment.", at=listing(reader.comments, True))
             )
+        if self._layout.may_start_with_header:
+            doubt = Phrase(
+                "Fitted {at}. If it is a header, as pandas writes one, delete it.",
+                at=listing(lines[:1], True),
+            )
+            rows.warnings.append(doubt)
         if "," in reader.marks.values() and self._decimal is None:
             rows.notes.append(Phrase("Read commas as decimal marks."))
         kept = self._observations(reader, values, rows)
@@ -116,7 +122,11 @@ class FileTable:
                 said = rows.warnings if kind in (Stray.SUMMARY, Stray.DOUBTFUL) else rows.notes
                 said.append(kind.phrase(listing(rows.numbers[found], True)))
         last = rows.numbers[kept & np.isfinite(values).all(axis=0)].max(initial=0)
-        is_heading = np.isin(rows.numbers, reader.headings) & kept & (rows.numbers < last)
+        # Text with no observation between it and a repeated header begins no other table.
+        above = np.cumsum(kept)
+        repeats = [0, *(above[index] for index, kind in strays.items() if kind is Stray.HEADER)]
+        is_heading = np.isin(rows.numbers, reader.headings) & (rows.numbers < last)
+        is_heading[is_heading] = ~np.isin(above[is_heading], repeats)
         if is_heading.any():
             rows.warnings.append(
                 Phrase(

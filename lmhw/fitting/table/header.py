@@ -42,20 +42,18 @@ def find_data(lines: list[str], grid: Grid, wanted: Sequence[str]) -> Section:
 
 
 def _displaces(later: Section, first: Section, wanted: Sequence[str]) -> bool:
-    if later.header is None or (first.header and first.header.cells == later.header.cells):
+    is_repeated = first.header and later.header and first.header.cells == later.header.cells
+    if is_repeated or not later.labels:
         return False
     # Two names tell a header. More say nothing: a table of results names every parameter.
     named = [min(count_named(s.header.cells, wanted), 2) if s.header else 0 for s in (first, later)]
     is_longer = len(later.rows) > len(first.rows)
     if named[0] != named[1]:
         return named[0] < named[1] and (is_longer or len(later.rows) > 2)
-    keys = {_key(row) for row in first.rows}
-    are_settings = all(map(is_word, keys)) and keys.isdisjoint(map(_key, later.rows))
-    return is_longer and (are_settings or first.header is None)
-
-
-def _key(row: Record) -> str:
-    return lead(row.cells[0])
+    keys, later_keys = ({lead(row.cells[0]) for row in s.rows} for s in (first, later))
+    if all(map(is_word, keys)) and keys.isdisjoint(later_keys):  # each is a setting's name
+        return is_longer or not any(map(is_word, later_keys))
+    return is_longer and first.header is None and later.header is not None
 
 
 def _section(lines: list[str], grid: Grid, wanted: Sequence[str], start: int, end: int) -> Section:
@@ -64,6 +62,7 @@ def _section(lines: list[str], grid: Grid, wanted: Sequence[str], start: int, en
     rows, above = grid.records[first:end], grid.records[max(first - 6, 0) : first]
     width = next(len(row.cells) for row in rows if len(row.cells) > numeric[-1])
     labels = [row for row in above if _filled(row) > 1 and not _has_only_gaps(row, numeric)]
+    labels = [row for row in labels if any(map(str.isalnum, "".join(row.cells)))]  # no rulers
     if delimiter == SPACES:
         labels = [Record(line, _spaced_labels(lines[line - 1], width)) for line, _ in labels]
     comments = _comment_labels(lines, grid, rows[0].line, width)
@@ -109,8 +108,9 @@ def _is_setting(header: Record, above: list[Record], width: int, wanted: Sequenc
     is_listed = header.line in pairs and header.line - 1 in pairs
     # A line such as XYDATA or [Data] ends the settings.
     is_cut_off = header.line in pairs and _filled(above[-1]) == 1
-    if {"x", "y"} <= {*wanted} and not count_named(header.cells, "xy"):  # it would be of no use
-        return has_value or is_listed or is_cut_off
+    named = count_named(header.cells, "xy")
+    if {"x", "y"} <= {*wanted} and named < 2:  # then it would be of no use
+        return (has_value and is_listed) or is_cut_off or (not named and (has_value or is_listed))
     is_odd = is_cut_off or (is_listed and (has_value or width > 2))
     return is_odd and not count_named(header.cells, wanted)
 

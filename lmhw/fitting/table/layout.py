@@ -29,6 +29,8 @@ class Layout:
     first_line: int
     header_line: int | None
     header_text: str | None
+    may_start_with_header: bool
+    """Whether the first row, 0, 1, may be the numbers of the columns."""
     settings: set[str]
     """The first cells of the lines above the data."""
     usual_lead: str | None
@@ -44,6 +46,7 @@ def find_layout(
     grid, section = _find_table(lines, wanted, delimiter, is_whole)
     rows, header, numeric = section.rows, section.header, grid.numeric
     times, dated = _time_columns(rows, numeric)
+    is_numbered: bool | None = False
     if header:
         names = _given_names(header, section, grid, lines, dated)
         # A flawed row between the header and the first sound one is data, and will be reported.
@@ -51,9 +54,9 @@ def find_layout(
         flawed = (row for row in between if _is_flawed_data(row, numeric, section.labels))
         first_line = next(flawed, rows[0]).line
     else:
-        if _starts_with_column_numbers(rows):
+        if is_numbered := _starts_with_column_numbers(rows):
             header, *rows = rows
-        has_index = header is not None and not header.cells[0]
+        has_index = header is not None and not header.cells[0].strip() and len(numeric) > 2
         columns = [i for i in numeric if (i or not has_index) and i + 1 not in dated]
         names, first_line = _default_names(section.width, columns, times), rows[0].line
 
@@ -70,6 +73,7 @@ def find_layout(
         first_line=first_line,
         header_line=header.line if header else None,
         header_text=lines[header.line - 1].strip() if header else None,
+        may_start_with_header=is_numbered is None,
         settings={tidy(row.cells[0]) for row in grid.records if row.line < first_line},
         usual_lead=usual if is_usual else None,
         usual_cells={cell for cell, seen in shared.items() if seen > len(rows) / 2},
@@ -106,10 +110,12 @@ def _runs_along_rows(section: Section, grid: Grid, wanted: Sequence[str]) -> boo
     lacks_y = "y" in wanted and not count_named(first_column, ["y"])
     if count_named(first_column, wanted) > 1 and not lacks_y:
         return True
-    if section.header or len(grid.numeric) <= max(len(rows), 2):
+    if len(grid.numeric) <= max(len(rows), 2):
         return False
     # A variable that was set rises or falls along its row, where a wide table's runs downward.
     values = _numbers(rows, grid.numeric)
+    if section.header:
+        return len(rows) <= 3 and _is_ordered(values[0])
     is_flat = len(rows) <= 3 and len(grid.numeric) >= 2 * len(rows)
     is_even = bool(np.ptp(np.diff(values[0])) < 1e-9 * np.ptp(values[0]))
     return is_flat or (_is_ordered(values[0]) and (is_even or not _is_ordered(values[:, 0])))
@@ -127,23 +133,31 @@ def _is_ordered(values: Array) -> bool:
     return not ((steps <= 0).any() and (steps >= 0).any())
 
 
-def _starts_with_column_numbers(rows: list[Record]) -> bool:
-    """pandas heads columns that have no names with 0, 1, …, after an empty cell for its index."""
-    cells = rows[0].cells
-    has_index = not cells[0]
-    if len(rows) < 3 or len(cells) < 2 + has_index:
+def _starts_with_column_numbers(rows: list[Record]) -> bool | None:
+    """Whether the first row is a header such as pandas' 0, 1, …; None if it may be either."""
+    if len(rows) < 4:
         return False
-    if has_index and [row.cells[0] for row in rows[1:3]] == ["0", "1"]:
-        return True
-    if cells[has_index:] != [str(number) for number in range(len(cells) - has_index)]:
+    corner, *others = cells = [cell.strip() for cell in rows[0].cells]
+    below = [row.cells[0].strip() for row in rows[1:4]]
+    counting = [str(number) for number in range(len(cells) + 3)]
+    if not is_value(corner):  # then the first column is an index, or holds labels
+        if not corner and below in (counting[:3], counting[1:4]):
+            return True
+        leads = set(map(lead, below))
+        is_unlike = (len(leads) == 1 and lead(corner) not in leads) if corner else all(below)
+        return is_unlike and others in (counting[: len(others)], counting[1 : len(cells)])
+    if cells != counting[: len(cells)]:
         return False
     # But (0, 1) is also the first point of many a curve, so it must fail to continue the data.
-    steps = np.diff(_numbers(rows, range(len(cells))), axis=0)
-    is_jump = np.abs(steps[0]) > 3 * np.abs(steps[1:]).max(axis=0)
-    is_turn = (steps[1:] > 0).all(axis=0) & (steps[0] <= 0)
-    columns = zip(*(picked(row, range(len(cells))) for row in rows[1:]), strict=True)
-    is_spelt_otherwise = any(not any(map(str.isdigit, column)) for column in columns)
-    return has_index or bool(is_turn[0]) or (is_spelt_otherwise and bool(is_jump.any()))
+    values = _numbers(rows, range(len(cells)))
+    steps = np.diff(values, axis=0)
+    is_turn = steps[0, 0] <= 0 and (steps[1:, 0] > 0).all()
+    is_jump = (np.abs(steps[0]) > 3 * np.abs(steps[1:]).max(axis=0)).any()
+    is_normalised = np.abs(values[:, 1]).max() <= 1
+    has_points = any(all("." in picked(row, [i])[0] for row in rows[1:]) for i in range(len(cells)))
+    if is_turn or (is_jump and not is_normalised) or (has_points and len(cells) > 2):
+        return True
+    return None if has_points else False
 
 
 def _time_columns(rows: list[Record], numeric: tuple[int, ...]) -> tuple[list[int], list[int]]:

@@ -88,6 +88,9 @@ def _best_grid(
     tables = {mark: _records(lines, Dialect(mark, comment)) for mark in delimiter or DELIMITERS}
     if not delimiter and _is_even(tables[SPACES]) and not _is_even(tables["\t"]):
         del tables["\t"]  # these tabs only line the columns up
+    others = (mark for mark in tables if mark != SPACES)
+    if any(_shapes(_under_header(tables[mark], wanted), mark, 1) for mark in others):
+        tables.pop(SPACES, None)  # any sentence or date falls into pieces at its spaces
     for least in (2, 1):  # a fit needs two columns of numbers, but can say which one is amiss
         shapes = {mark: _shapes(records, mark, least) for mark, records in tables.items()}
         if most := max(counts.total() for counts in shapes.values()):

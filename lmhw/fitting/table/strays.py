@@ -21,12 +21,17 @@ PLAIN_STATISTIC = (
     r"|st(?:andar)?d?\.? ?(?:dev|err)[a-z]*|std|m(?:ax|in)imum"
     r"|[合总小共累] *计|总和|求和|汇总|平 *均值?|均值|中位数|标准偏?[差误]|方差|最[大小高低]值"
 )
-STATISTIC = re.compile(
-    rf"(?<![a-z])(?:{PLAIN_STATISTIC}|max|min|sd|se|sem|var|cv|rsd|rms|count|n|range|slope"
-    r"|intercept|σ|∑|最[大小高低]|极差|计数|斜率|截距)(?![a-z])",
-    re.IGNORECASE,
+ANY_STATISTIC = (
+    rf"{PLAIN_STATISTIC}|max|min|sd|se|sem|var|cv|rsd|rms|count|n|range|slope|intercept"
+    r"|σ|∑|最[大小高低]|极差|计数|斜率|截距"
 )
-PLAIN_LABEL = re.compile(rf"(?:{PLAIN_STATISTIC})(?: ?[(:].*|\.)?", re.IGNORECASE)
+AFTERWORD = r"\.?(?: ?[(:±%].*| values?)?"  # as in “Mean (n=6)”
+STATISTIC = re.compile(rf"(?<![a-z])(?:{ANY_STATISTIC})(?![a-z])", re.IGNORECASE)
+PLAIN_LABEL = re.compile(rf"(?:{PLAIN_STATISTIC}){AFTERWORD}", re.IGNORECASE)
+# “Group A total” and “SD” are such labels; “Std 1” and “total protein” are not.
+LABEL = re.compile(
+    rf"(?:.*(?<![a-z])(?:{PLAIN_STATISTIC})|{ANY_STATISTIC}){AFTERWORD}|\d\d%", re.IGNORECASE
+)
 FEWEST_TO_SUM = 4  # 1, 2, 3 is a sum by chance
 
 
@@ -112,7 +117,7 @@ class Sieve:
         return Suspect(
             index,
             label,
-            is_header=text.strip() == layout.header_text,
+            is_header=text.strip().lstrip("\ufeff") == layout.header_text,
             is_unlike=layout.usual_lead not in (None, lead(text)),
             is_misplaced=bool(label) and column in layout.numeric,
             names_statistic=is_quartile
@@ -131,20 +136,25 @@ class Sieve:
             gaps = np.isnan(self.values[:, row.index])
             is_setting = bool(headers) and row.label in self.layout.settings
             is_footer = row.is_misplaced and (gaps.any() or is_apart or has_ended)
+            # The values of a statistic may stand below its label.
+            is_captioned = is_tail and self.found.get(row.index - 1) is Stray.SUMMARY
+            is_captioned = is_captioned and all(np.isnan(self.values[:, row.index - 1]))
             if row.is_header:
                 self.found[row.index], has_ended = Stray.HEADER, False
-            elif self._is_summary(row, at_edge, bool(is_apart), groups):
+            elif is_captioned or self._is_summary(row, at_edge, bool(is_apart), groups):
                 self.found[row.index], has_ended = Stray.SUMMARY, ends
             elif at_edge and row.label and (gaps.all() or is_setting or is_footer):
                 self.found[row.index], has_ended = Stray.CAPTION, ends
             elif not gaps.any() and (
-                (at_edge and row.is_misplaced) or (row.is_unlike and STATISTIC.search(row.label))
+                (at_edge and row.is_misplaced) or (row.is_unlike and LABEL.fullmatch(row.label))
             ):
                 self.found[row.index] = Stray.DOUBTFUL
 
     def _is_summary(self, row: Suspect, at_edge: bool, is_apart: bool, groups: list[Array]) -> bool:
         """One sign alone is chance: Max may be a person, and a centre point equals the mean."""
-        is_named = row.names_statistic and bool(STATISTIC.search(row.label))
+        is_named = row.names_statistic and bool(
+            LABEL.fullmatch(row.label) or (row.is_misplaced and STATISTIC.search(row.label))
+        )
         # “average” on several rows may be a rating.
         is_plain = PLAIN_LABEL.fullmatch(row.label) and self.labels[row.label] == 1
         if at_edge and is_named and (row.is_unlike or is_apart or is_plain):

@@ -21,7 +21,8 @@ DATE = rf"""\d\d?(?:\d\d)? [-/.年] \d\d? [-/.月] \d\d?(?:\d\d)? 日?
 TIME = re.compile(
     rf"""(?=.) (?: (?: (?P<date>{DATE}) | (?P<days>-?\d+)\sdays?,? ) (?:[\sT_]+|$) )?
     (?: (?P<chinese_half>[上下]午)? \s?
-        (?P<clock> \d{{1,6}} (?: :\d\d? ){{1,2}} (?:[.,]\d+)? ) \s? (?P<half>[ap]m)? \s?
+        (?P<clock> \d{{1,6}} (?: :\d\d? ){{1,2}} (?: [.,]\d+ | (?<=:\d\d:\d\d):\d{{3}} )? )
+        \s? (?P<half>[ap]m)? \s?
         (?: Z | UTC | GMT | (?P<zone>[-+]\d\d:?\d\d) )? )?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
@@ -96,7 +97,8 @@ def _parts(cell: str, dates: list[str]) -> tuple[float, float, int]:
     if day:
         dates.append(sys.intern(day))
     hours, minutes, *rest = map(float, (clock or "0:0:0").replace(",", ".").split(":"))
-    seconds = float(days or 0) * DAY + hours * HOUR + minutes * 60 + sum(rest)
+    seconds = float(days or 0) * DAY + hours * HOUR + minutes * 60 + sum(rest[:1])
+    seconds += sum(rest[1:]) / 1000  # some loggers write 10:00:00:250
     if half := half or chinese_half:
         seconds += DAY / 2 * ((half[0] in "pP下") - (hours == 12))
     if zone:
