@@ -31,8 +31,8 @@ def students(paths: Sequence[str], out: Path | None) -> list[Student]:
         if not path.is_dir():
             found.append(Student(shown(source_name(given)), path, (given,)))
             continue
-        inside = [_student(each, path) for each in _entries(path, path, out)]
-        inside = [each for each in inside if each.files or each.root.is_dir()]
+        entries = _entries(path, path, out)
+        inside = [_student(e, path, out) for e in entries if e.is_dir() or _is_handed_in(e)]
         if not inside:
             raise InputError(f"{given} holds no file or folder of a student")
         found += inside
@@ -51,12 +51,12 @@ def shown(name: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _student(entry: Path, folder: Path) -> Student:
+def _student(entry: Path, folder: Path, out: Path | None) -> Student:
     if not entry.is_dir():  # its pictures may lie beside it
-        return Student(shown(entry.name), folder, (str(entry),) * _is_handed_in(entry))
+        return Student(shown(entry.name), folder, (str(entry),))
     files, level = list[Path](), [entry]
     for _ in range(MAX_DEPTH):
-        inside = [each for parent in level for each in _entries(parent, folder, None)]
+        inside = [each for parent in level for each in _entries(parent, folder, out)]
         files += [each for each in inside if not each.is_dir() and _is_handed_in(each)]
         level = [each for each in inside if each.is_dir() and not each.is_symlink()]
     surplus = {*[each for each in files if each.suffix.lower() not in NOT_READ][MAX_FILES:]}
