@@ -1,4 +1,4 @@
-"""Every example in the READMEs and the manual, run as a reader would: a page at a time, in order."""
+"""Every example in the READMEs and the manual, run as a reader would: page by page, in order."""
 
 import re
 import shlex

@@ -134,7 +134,7 @@ class Document:
         return _wrap("\n".join(entries))
 
     def code_link(self, dotted_name: str) -> str:
-        """The name of a module or function, linked to its code if the document has a `code_page`."""
+        """A module or function, linked to its code if the document has a `code_page`."""
         self._linked_code.add(dotted_name)
         if not (self._draft and self._draft._has_code_page):
             return f"`{dotted_name}`"

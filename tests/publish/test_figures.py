@@ -1,5 +1,6 @@
 import io
 import re
+import unicodedata
 from xml.etree import ElementTree
 
 import matplotlib
@@ -9,13 +10,14 @@ from matplotlib.axes import Axes
 
 from lmhw.course.published import published_runs
 from lmhw.course.sample import Sample
-from lmhw.figures import curves, damping, strategies, style, suite
+from lmhw.figures import curves, damping, filter_factors, strategies, style, suite
 from lmhw.figures.drawing import in_language, t
 from lmhw.figures.svg import drawing
 from lmhw.figures.ticks import QuickAxes
 from lmhw.plain import plain
 from lmhw.studies import curves as curves_study
 from lmhw.studies import damping as damping_study
+from lmhw.studies import filter_factors as filter_factors_study
 from lmhw.studies import strategies as strategies_study
 
 
@@ -64,6 +66,13 @@ def test_each_strategy_has_a_panel_to_itself(printed):
     assert (notes, shown["marquardt"][1]) == (["20 evaluations"], ["stops short"])
 
 
+def test_a_mu_of_zero_is_marked_on_the_edge():
+    run = {"rows": 3, "evaluations": 3, "converged": True, "chi2_by_row": [9, 2, 1]}
+    upper = next(strategies.histories({"rule": {"exp-100": run | {"mu_by_row": [5, 0, 0]}}}))
+    lower = by_label(upper.figure.axes)["μ"]
+    assert (list(lower.lines[-1].get_xdata()), lower.texts[0].get_text()) == ([1, 2], "μ = 0")
+
+
 def test_the_sweep_shows_the_textbook_standard_errors():
     for index, axes in enumerate(curves.sweeps(plain(curves_study.study(), 6))):
         assert in_language(axes.get_ylabel(), "en") == f"standard error of {'abc'[index]}"
@@ -79,6 +88,23 @@ def test_a_profile_counts_the_runs_within_each_multiple():
     results = {"scores": ratios, "plot": dict.fromkeys(("exp", "quadratic", "standard"), ratios)}
     line = next(suite.profiles(results)).lines[0]
     assert line.get_xydata().tolist() == [[1, 25], [3, 50], [16, 50]]
+
+
+def test_filter_factors_are_labelled_by_their_eigenvalues(printed):
+    _, run = filter_factors.filter_factors(plain(filter_factors_study.study(), 6))
+    design = np.vander(np.arange(100) / 100, 3)  # the Jacobian at the start, where exp is 1
+    eigenvalues = np.linalg.eigvalsh(design.T @ design)
+    expected = eigenvalues / (eigenvalues + printed.mu[0] * 2**21)  # after six rejections
+    shown = {in_language(line.get_label(), "en"): line.get_ydata()[0] for line in run.lines}
+    assert [shown[f"{rank} λ"] for rank in ("smallest", "middle", "largest")] == pytest.approx(
+        expected, rel=0.01
+    )
+
+
+def test_a_ticks_label_states_its_value():
+    assert [style.decade(v) for v in (0.01, 500, 2e3, 1e-3)] == ["0.01", "500", "2·10³", "10⁻³"]
+    for exponent in range(3, 20):
+        assert unicodedata.normalize("NFKC", style.decade(10.0**exponent)) == f"10{exponent}"
 
 
 def texts(svg):

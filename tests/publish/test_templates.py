@@ -37,6 +37,13 @@ def test_a_reference_may_come_before_its_label(page):
     assert '<span class="number">(1.2)</span>' in html
 
 
+def test_a_citation_has_the_number_of_its_entry(page):
+    markdown, _ = page('{{ cite("nist") }} {{ cite("more") }} {{ cite("nist") }}{{ sources() }}')
+    cited = re.findall(r"\[(\d)\\\]\]\(#([\w-]+)", markdown)
+    listed = re.findall(r'(\d)\. <a id="([\w-]+)"', markdown)
+    assert cited == [*listed, listed[0]]
+
+
 def test_each_edition_takes_its_own_passage(page):
     source = "{% en %}\nheld at\n1. Next\n{% zh %}\n结果，$x$为\n{% end %}"
     assert page(source)[0] == "held at 1. Next\n"
