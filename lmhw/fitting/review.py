@@ -20,6 +20,9 @@ from lmhw.solver.model import EPS
 WORK = 200_000_000
 # The square of such a parameter's slope underflows, so the solver no longer sees it.
 RUNAWAY = 1e150
+# Where an undetermined parameter might have an effect of its own: every third decade.
+PROBED_SIZES = np.outer([1, -1], np.logspace(-60, 60, 41)).ravel()
+PROBED_PARAMETERS = 8
 
 
 def solve_and_review(
@@ -92,21 +95,34 @@ def _undetermined_in_exact_fit(problem: FitProblem, result: Result) -> tuple[int
 def _may_hide_a_lower_chi2(problem: FitProblem, result: Result) -> bool:
     """Whether the Jacobian's missing rank may hide a lower χ², as mere redundancy does not.
 
-    It may at a step, which has no slope by its position, and where an offset such as a timestamp's
-    leaves float64 too few digits: then the rank returns for ordinary numbers.
+    It may at a step, which has no slope by its position; where a parameter is decades from the
+    size at which it acts; and where an offset such as a timestamp's leaves float64 too few digits.
     """
     curve, columns = problem.curve, problem.data.columns
     steps = {name for step in calls_to(curve.expression, "sign") for name in names(step)}
     if any(curve.free[index] in steps for index in result.undetermined):
         return True
+    rank = _rank(curve.jacobian(result.x, columns))
+    if _rank_at_other_sizes(problem, result) > rank:
+        return True
     if not (far := [name for name in problem.predictors if offset(columns[name])]):
         return False
     tame = {name: 1 + (columns[name] - columns[name].min()) / np.ptp(columns[name]) for name in far}
     ordinary = curve.jacobian(nearby_point(np.ones_like(result.x)), columns | tame)
-    return _rank(ordinary) > _rank(curve.jacobian(result.x, columns))
+    return _rank(ordinary) > rank
 
 
-def _rank(jacobian: Array) -> int:
+def _rank_at_other_sizes(problem: FitProblem, result: Result) -> int:
+    """The highest rank that is plain to see with one undetermined parameter moved far away."""
+    rows = np.linspace(0, len(problem.data) - 1, 4 * len(result.x) + 50, dtype=np.intp)
+    columns = problem.data.take(np.unique(rows)).columns
+    axes = np.eye(len(result.x), dtype=bool)[list(result.undetermined[:PROBED_PARAMETERS])]
+    moved = (np.where(axis, size, result.x) for axis in axes for size in PROBED_SIZES)
+    places = (np.clip(x, problem.lower, problem.upper) for x in moved)
+    return max(_rank(problem.curve.jacobian(x, columns), tolerance=1e-6) for x in places)
+
+
+def _rank(jacobian: Array, tolerance: float = 100 * EPS) -> int:
     norms = np.linalg.norm(jacobian, axis=0)
     scaled = jacobian / np.where(norms > 0, norms, 1)
-    return int(np.linalg.matrix_rank(scaled, rtol=100 * EPS)) if np.isfinite(norms).all() else 0
+    return int(np.linalg.matrix_rank(scaled, rtol=tolerance)) if np.isfinite(norms).all() else 0

@@ -13,7 +13,7 @@ from lmhw.fitting.formula.program import evaluate
 from lmhw.fitting.formula.tree import Name, Node, calls_to, names, terms
 from lmhw.fitting.observations import Observations
 from lmhw.fitting.start.periods import likely_frequencies
-from lmhw.fitting.start.scales import Balances
+from lmhw.fitting.start.scales import Balances, with_known_parts
 
 Draws = dict[str, Any]
 """The values drawn for each name, one for every proposal."""
@@ -27,6 +27,11 @@ class Proposals:
         """`problem` may hold a sample of the rows; frequencies need the `whole` of them."""
         self._problem, self._rng = problem, rng
         curve, data = problem.curve, problem.data
+        known = {**data.columns, **curve.fixed}
+        self._balanced, parts = with_known_parts(curve.expression, curve.free, known)
+        finite = {name: np.nan_to_num(np.ravel(v), posinf=0, neginf=0) for name, v in parts.items()}
+        self._columns = data.columns | finite
+        """The data, and the parts of the formula that follow from them alone."""
         tops = [power.arguments[1] for power in calls_to(curve.expression, "^")]
         self._exponents = [name for name in curve.free if any(names(t) == [name] for t in tops)]
         self._shifts = _shifts(curve.expression, curve.free, data.columns)
@@ -62,10 +67,10 @@ class Proposals:
         """Solve the balances, each upset by a random factor, and give the sizes random signs."""
         rng, curve, data = self._rng, self._problem.curve, self._problem.data
         exponents = {name: float(rng.choice(EXPONENTS)) for name in self._exponents} | dict(known)
-        logs = {name: self._log_sizes(column, count) for name, column in data.columns.items()}
+        logs = {name: self._log_sizes(column, count) for name, column in self._columns.items()}
         logs |= {name: np.full(count, np.log(abs(v))) for name, v in known.items() if v}
         unknown = [name for name in (*curve.free, *curve.fixed) if name not in logs]
-        matrix = Balances(curve.expression, [*unknown, *logs], exponents).matrix
+        matrix = Balances(self._balanced, [*unknown, *logs], exponents).matrix
         wanted = rng.normal(size=(len(matrix), count)) * rng.choice([0.5, 1.0, 3.0], count)
         wanted[-1] += self._log_sizes(data.target, count)
         wanted -= matrix[:, len(unknown) :] @ np.array([*logs.values(), np.ones(count)])

@@ -7,10 +7,38 @@ left side. In logarithms these balances are linear equations.
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.fitting.formula.tree import Call, Name, Node, Number
+from lmhw.fitting.formula.program import Values, evaluate
+from lmhw.fitting.formula.tree import Call, Name, Node, Number, call, names
 
 ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3, "abs": 1.0, "neg": 1.0}
 ANY_SIZE = ("log", "log2", "log10", "sign")
+
+
+def with_known_parts(
+    node: Node, unknown: list[str], values: Values
+) -> tuple[Node, dict[str, Array]]:
+    """The expression with names for parts such as 10^x, and the values of those parts.
+
+    The size of a product follows from its factors', but that of any other part with no unknown
+    in it is best found by evaluating it.
+    """
+    parts: dict[Node, Name] = {}
+
+    def named(part: Node) -> Node:
+        match part:
+            case Call() if _is_opaque(part) and not set(names(part)) & set(unknown):
+                return parts.setdefault(part, Name(f"`{len(parts)}`"))  # no column is so named
+            case Call(operation, arguments):
+                return call(operation, *map(named, arguments))
+        return part
+
+    expression = named(node)
+    return expression, {name.text: evaluate(part, values) for part, name in parts.items()}
+
+
+def _is_opaque(part: Call) -> bool:
+    is_plain_power = part.operation == "^" and isinstance(part.arguments[1], Number)
+    return not (is_plain_power or part.operation in ("*", "/", "neg"))
 
 
 class Balances:
