@@ -1,15 +1,20 @@
 """Reach the least χ², and do not mistake a local minimum for it."""
 
+from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from lmhw.arrays import Array
 from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.descent import Descent, descend
 from lmhw.fitting.diagnostics import is_plainly_right, misses_a_stretch, patterned_along
+from lmhw.fitting.loss import closest
 from lmhw.fitting.options import Options
 from lmhw.fitting.start import StartSearch
 from lmhw.fitting.start.projection import linear_parameters
+from lmhw.fitting.start.sample import without_outliers
 from lmhw.fitting.start.sweeps import sweeps
 from lmhw.phrase import Phrase
 from lmhw.solver.catalogue import is_default
@@ -32,6 +37,12 @@ class Outcome(NamedTuple):
 
 def find_best_fit(problem: FitProblem, options: Options) -> Outcome:
     outcome = _lowest(problem, options)
+    if outcome.descent.is_dragged:
+        objection = Phrase(
+            "outliers pull the curve away from the other points; "
+            "remove them, or resist them with --loss cauchy"
+        )
+        return outcome._replace(objection=objection)
     if outcome.objection is None and _misses_part_of_a_chirp(outcome.descent, options):
         objection = Phrase(
             "this is most likely a local minimum, as the curve misses part of the wave; "
@@ -43,7 +54,7 @@ def find_best_fit(problem: FitProblem, options: Options) -> Outcome:
 
 def _misses_part_of_a_chirp(descent: Descent, options: Options) -> bool:
     """Whether the curve follows a chirp for only a stretch, as at most of its many minima."""
-    if not descent.result.converged or options.loss is not None:
+    if not descent.converged or options.loss is not None:
         return False
     columns = {column for column, _ in sweeps(descent.problem)}
     return any(misses_a_stretch(descent, column) for column in columns) and bool(
@@ -54,31 +65,39 @@ def _misses_part_of_a_chirp(descent: Descent, options: Options) -> bool:
 def _lowest(problem: FitProblem, options: Options) -> Outcome:
     free, rng = problem.curve.free, np.random.default_rng(options.seed)
 
-    def search(rows: int) -> StartSearch:
-        return StartSearch(problem, rng, rows, despike=options.loss is not None)
+    @cache
+    def versions() -> list[FitProblem]:
+        return [problem] if options.loss is None else without_outliers(problem)
+
+    def search(
+        rows: int, held: Mapping[str, float], attempts: int = 0, known: Array | None = None
+    ) -> tuple[Array, StartSearch]:
+        searches = [StartSearch(version, rng, rows) for version in versions()]
+        starts = [each.start(held, attempts, known) for each in searches]
+        best = closest(problem, starts)
+        return starts[best], searches[best]
 
     if len(options.start) == len(free):
         start = np.array([options.start[name] for name in free])
         problem.check_start(start, "choose another start, or leave --start out to have one found")
     else:
         options.progress("looking for a start")
-        start = search(QUICK_ROWS).start(options.start)
+        start, _ = search(QUICK_ROWS, options.start)
         if problem.chi2(start) == np.inf:
-            start = search(THOROUGH_ROWS).start(options.start)
+            start, _ = search(THOROUGH_ROWS, options.start)
         problem.check_start(start, "no better start was found; check the data, or give --start")
     options.progress(f"fitting {len(problem.data):,} rows")
     first = descend(problem, start, options, options.strategy)
 
     is_convex = linear_parameters(problem.curve) == free and options.loss != "cauchy"
-    if first.result.converged and (
-        is_convex or (is_plainly_right(first) and not options.multistart)
-    ):
+    is_convex &= not first.far_rows.any()  # they can draw the estimated scale after them
+    if first.converged and (is_convex or (is_plainly_right(first) and not options.multistart)):
         return Outcome(first)
     options.progress("trying other starts")
     attempts = max(options.multistart, PERSISTENCE if patterned_along(first) else 0)
-    other = (thorough := search(THOROUGH_ROWS)).start({}, attempts, first.result.x)
+    other, thorough = search(THOROUGH_ROWS, {}, attempts, first.result.x)
     # A second descent over very many rows is spared if the sample shows where it would end.
-    is_costly = len(problem.data) > 10 * THOROUGH_ROWS and first.result.converged
+    is_costly = len(problem.data) > 10 * THOROUGH_ROWS and first.converged
     if (is_costly and thorough.ranks_alike(first.result.x, other)) or not problem.is_usable(other):
         return Outcome(first)
     strategy = options.strategy if is_default(options.strategy) else "robust"
@@ -87,8 +106,8 @@ def _lowest(problem: FitProblem, options: Options) -> Outcome:
 
 def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
     """The rival wins, unless the user chose the start or the strategy that it would overrule."""
-    rescues = rival.result.converged and not first.result.converged
-    needed = -SLIGHT_LEAD if rescues else SLIGHT_LEAD if rival.result.converged else CLEAR_LEAD
+    rescues = rival.converged and not first.converged
+    needed = -SLIGHT_LEAD if rescues else SLIGHT_LEAD if rival.converged else CLEAR_LEAD
     if not (lead := rival.lead_over(first)) > needed:
         return Outcome(first)
 
@@ -105,9 +124,9 @@ def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
     warning = Phrase(
         "Another start reaches χ² = {chi2:.6g}: use --start {start}, or --multistart 200. "
         "To stay near your own start, give --bounds.",
-        chi2=rival.result.chi2,
+        chi2=rival.chi2,
         start=start,
     )
     objection = Phrase("this is only a local minimum; another start reaches a clearly lower χ²")
-    is_local = first.result.converged and lead > CLEAR_LEAD
+    is_local = first.converged and lead > CLEAR_LEAD
     return Outcome(first, objection if is_local else None, (warning,))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -77,22 +78,41 @@ class FitProblem:
         return [name for name in names(self.curve.expression) if name in self.data.columns]
 
     @property
+    def only_predictor(self) -> str | None:
+        return self.predictors[0] if len(self.predictors) == 1 else None
+
+    @property
     def bounds(self) -> tuple[Array, Array] | None:
         return (self.lower, self.upper) if np.isfinite([self.lower, self.upper]).any() else None
 
     @property
-    def weighted_target(self) -> Array:
-        return self.data.target if self.data.sigma is None else self.data.target / self.data.sigma
+    def sigma(self) -> Array | float:
+        return 1.0 if self.data.sigma is None else self.data.sigma
 
     @property
     def rounding(self) -> float:
         """A χ² this small is an exact fit, to the digits that a calculation keeps."""
-        return float(np.sum((1e-12 * self.weighted_target) ** 2))
+        return float(np.sum((1e-12 * (self.data.target / self.sigma)) ** 2))
 
-    @property
-    def finest_scale(self) -> float:
-        """Residuals below this are not told apart when looking for outliers."""
-        return 1e-10 * float(np.abs(self.weighted_target).mean() or 1.0)
+    @cached_property
+    def quantisation(self) -> float:
+        """The noise of rounding to whole steps, if most readings are equal, as low counts are.
+
+        A median residual is then zero, and would make every other reading an outlier.
+        """
+        steps = np.abs(self.data.target - np.median(self.data.target))
+        step = steps.min(where=steps > 0, initial=np.inf)
+        is_coarse = (steps == 0).mean() > 1 / 2 and (steps == step).sum() > 1
+        is_coarse &= step < steps.max()  # or the only other value may be an overload
+        return float(step / np.max(self.sigma) / np.sqrt(12)) if is_coarse else 0.0
+
+    def finest_scale(self, x: Array) -> float:
+        """Residuals below this are not told apart when looking for outliers.
+
+        It follows the curve's size, since an overload would set that of the data.
+        """
+        sizes = np.abs(self.curve(x, self.data.columns)) / self.sigma
+        return 1e-10 * float(sizes.mean() or 1.0)
 
     def residual(self, x: Array) -> Array:
         residual = self.curve(x, self.data.columns) - self.data.target

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from lmhw.arrays import Array
+from lmhw.arrays import Array, Mask
 from lmhw.fitting.curve import FitProblem
-from lmhw.fitting.loss import LOSSES, Cost, Softened, spread
+from lmhw.fitting.loss import LOSSES, OUTLYING, Cost, Softened, pulled_in, spread, typical_residual
 from lmhw.fitting.options import Options
 from lmhw.fitting.review import bounded_by_domain, solve_and_review
 from lmhw.solver import Result, Stop
@@ -17,6 +17,7 @@ from lmhw.solver.catalogue import StrategyLike, is_default
 from lmhw.solver.model import EPS, Model, Point
 
 MAX_RESCALINGS = 40
+MOST_GROWTH = 3  # of an estimated scale, from what it is at the start
 MANY_ROWS = 100_000
 
 
@@ -29,6 +30,12 @@ class Descent:
     """What was minimised: the problem itself, or its robust form."""
     start: Array
     result: Result
+    is_dragged: bool = False
+    """Whether, in spite of the loss, outliers pulled the curve away from the other points."""
+
+    @property
+    def converged(self) -> bool:
+        return self.result.converged and not self.is_dragged
 
     @cached_property
     def residual(self) -> Array:
@@ -49,13 +56,38 @@ class Descent:
             return self.cost.variance(self.result.x, self.result.dof)
         return self.result.chi2 / self.result.dof if self.result.dof else math.nan
 
+    @cached_property
+    def chi2(self) -> float:
+        """The sum of squares or of the loss, with every point where the data have it."""
+        if isinstance(self.cost, Softened):
+            residual = replace(self.cost, problem=self.problem).residual(self.result.x)
+            return float(residual @ residual)
+        return self.result.chi2
+
+    @property
+    def far_rows(self) -> Mask:
+        """The rows that are so far from the curve that the loss moved them nearer."""
+        solved = self.cost.problem if isinstance(self.cost, Softened) else self.problem
+        return np.asarray(solved.data.target != self.problem.data.target)
+
+    @cached_property
+    def typical_residual(self) -> float:
+        return typical_residual(self.problem, self.result.x)
+
     def lead_over(self, other: "Descent") -> float:
         """How much lower its χ² is than the other's, in units of its own noise variance."""
-        # Under a robust loss each has its own scale, and the tighter one judges both.
-        judge = min(self.cost, other.cost, key=lambda o: getattr(o, "scale", 0.0))
-        ours, theirs = (np.sum(judge.residual(end.result.x) ** 2) for end in (self, other))
-        noise = max(ours / max(self.result.dof, 1), self.problem.rounding, np.finfo(float).tiny)
-        return float((theirs - ours) / noise)
+        ends, judge, most = (self.result.x, other.result.x), self.cost, math.inf
+        if isinstance(judge, Softened) and isinstance(other.cost, Softened):
+            # Each has its own scale, and the tighter one judges both. One point's vote is
+            # limited, or a curve could win by chasing an overload.
+            scale = min(judge.scale, other.cost.scale)
+            noise = max(scale, min(self.typical_residual, other.typical_residual))
+            judge = Softened(pulled_in(self.problem, noise, *ends), judge.loss, scale)
+            most = OUTLYING**2 * noise * scale
+        ours, theirs = (judge.residual(x) ** 2 for x in ends)
+        variance = np.minimum(ours, most).sum() / max(self.result.dof, 1)
+        floor = max(min(self.problem.rounding, most / OUTLYING**2), np.finfo(float).tiny)
+        return float(np.clip(theirs - ours, -most, most).sum() / max(variance, floor))
 
 
 def descend(problem: FitProblem, start: Array, options: Options, strategy: StrategyLike) -> Descent:
@@ -63,19 +95,30 @@ def descend(problem: FitProblem, start: Array, options: Options, strategy: Strat
     if options.loss is None:
         return run(problem, start)
     loss = LOSSES[options.loss]
-    if options.loss_scale is not None:
-        return run(Softened(problem, loss, options.loss_scale), start)
 
-    def scale_at(x: Array) -> float:
-        return loss.tuning * max(spread(problem.residual(x), len(x)), problem.finest_scale)
+    def cost_at(x: Array) -> Softened:
+        # Outliers that pull the curve widen the scale, which lets them pull further: so limit it.
+        noise = loss.tuning * typical_residual(problem, x, most=MOST_GROWTH * first_spread)
+        scale = options.loss_scale or noise
+        return Softened(pulled_in(problem, max(scale, noise), x), loss, scale)
 
     # The scale comes from the residuals and they from the fit, so alternate until they agree.
-    x, scale = start, scale_at(_end_on_a_sample(problem, start, options, strategy))
+    first_spread = spread(problem.residual(start), len(start))
+    x, cost = start, cost_at(_end_on_a_sample(problem, start, options, strategy))
     for _ in range(MAX_RESCALINGS):
-        settled = run(Softened(problem, loss, scale), x)
-        x, previous = settled.result.x, scale
-        if math.isclose(scale := scale_at(x), previous, rel_tol=1e-3):
+        settled = run(cost, x)
+        x, previous, cost = settled.result.x, cost, cost_at(settled.result.x)
+        in_place = not settled.far_rows.any() or np.allclose(
+            cost.problem.residual(x), previous.problem.residual(x), rtol=0.1, atol=0
+        )
+        if settled.typical_residual > OUTLYING * max(cost.scale, first_spread):
+            return replace(settled, is_dragged=True)
+        if settled.result.reason is Stop.EVALUATIONS or not (in_place or settled.converged):
+            return settled  # another round would only fail more slowly
+        if in_place and math.isclose(cost.scale, previous.scale, rel_tol=1e-3):
             break
+    else:
+        return replace(settled, is_dragged=not in_place)
     if settled.start is start:
         return settled
     direct = run(settled.cost, start)  # the same end, with the whole way on record
@@ -83,12 +126,14 @@ def descend(problem: FitProblem, start: Array, options: Options, strategy: Strat
 
 
 def _run(problem: FitProblem, cost: Cost, start: Array, strategy: StrategyLike) -> Descent:
-    result = solve_and_review(problem, cost, start, strategy)
+    solved = cost.problem if isinstance(cost, Softened) else problem
+    result = solve_and_review(solved, cost, start, strategy)
     is_stuck = result.reason is Stop.STALL and is_default(strategy)
-    if is_stuck and (bounded := bounded_by_domain(problem, result.x)):
+    if is_stuck and (bounded := bounded_by_domain(solved, result.x)):
         end = solve_and_review(bounded, cost, result.x, strategy)
         if end.converged:
-            return Descent(bounded, cost, start, replace(end, trials=result.trials + end.trials))
+            whole = replace(end, trials=result.trials + end.trials)
+            return Descent(replace(bounded, data=problem.data), cost, start, whole)
     return Descent(problem, cost, start, result)
 
 

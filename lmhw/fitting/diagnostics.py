@@ -1,19 +1,20 @@
 """What a careful reader would notice about a fit, in plain words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from lmhw.arrays import Array, Mask
 from lmhw.fitting.descent import Descent
 from lmhw.fitting.loss import Softened, spread
-from lmhw.fitting.observations import offset
+from lmhw.fitting.observations import Observations, offset
 from lmhw.phrase import Phrase
 
 # Standard deviations that chance exceeds about once in a thousand fits.
 UNLIKELY = 3.3
 STRETCHES = 8
+OVERLOAD_RATIO = 1e6
 
 
 def is_plainly_right(descent: Descent) -> bool:
@@ -33,6 +34,23 @@ def r_squared(descent: Descent) -> float:
     scatter = weights * (data.target - np.average(data.target, weights=weights**2))
     missed = descent.residual * (1 if data.sigma is None else data.sigma.min())
     return float(1 - missed @ missed / (scatter @ scatter)) if np.ptp(data.target) else math.nan
+
+
+def about_overloads(data: Observations, columns: Mapping[str, str]) -> Iterator[Phrase]:
+    """A few values that dwarf the rest of a column: a curve can bend to them, and leave no trace
+    in the residuals.
+    """
+    for name, header in columns.items():
+        sizes = np.abs(data.columns[name])
+        huge = sizes > sizes.max() / OVERLOAD_RATIO
+        rest = sizes.max(where=~huge, initial=0)
+        if rest and huge.mean() < 1 / 2 and sizes[huge].min() > OVERLOAD_RATIO * rest:
+            yield Phrase(
+                "{column} is over a million times its other values at {at}. If that is an "
+                "instrument's overload, delete it; in the left side, --loss cauchy resists it.",
+                column=header,
+                at=data.where(huge),
+            )
 
 
 def about_parameters(descent: Descent, covariance: Array) -> Iterator[Phrase]:
@@ -115,7 +133,7 @@ def about_residuals(descent: Descent, absolute_sigma: bool) -> Iterator[Phrase]:
             "The curve describes the data little better than a flat line (R² = {share:.2g}).",
             share=share,
         )
-    reduced = result.chi2 / result.dof
+    reduced = descent.chi2 / result.dof
     # The cube root of a reduced χ² is close to normal (Wilson and Hilferty).
     variance = 2 / (9 * result.dof)
     is_unlikely = abs(reduced ** (1 / 3) - 1 + variance) > UNLIKELY * math.sqrt(variance)
@@ -133,7 +151,7 @@ def _predictors(descent: Descent) -> dict[str, Array]:
 
 def _is_exact(descent: Descent) -> bool:
     if isinstance(descent.cost, Softened):  # but for the outliers
-        return descent.cost.scale <= 10 * descent.problem.finest_scale
+        return descent.cost.scale <= 10 * descent.problem.finest_scale(descent.result.x)
     return descent.result.chi2 <= descent.problem.rounding
 
 
@@ -175,9 +193,7 @@ def _outliers(descent: Descent) -> Mask:
     residual, dof = descent.residual, descent.result.dof
     # The largest of n normal errors is near √(2 ln n); few points give an unsure spread.
     limit = (math.sqrt(2 * math.log(len(residual))) + 2) * (1 + 10 / dof)
-    return np.abs(residual) > limit * max(
-        spread(residual, len(descent.result.x)), descent.problem.finest_scale
-    )
+    return np.abs(residual) > limit * descent.typical_residual
 
 
 def _joined(parameters: Array) -> str:

@@ -69,9 +69,14 @@ def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
             )
         )
 
-    descent, objection, advice = find_best_fit(
-        FitProblem(curve, data, *options.limits(curve.free)), options
-    )
+    problem = FitProblem(curve, data, *options.limits(curve.free))
+    # A loss resists an overload in the left side, and names its row as an outlier.
+    exposed = {n: columns[n] for n in (problem.predictors if options.loss else data.columns)}
+    warnings += diagnostics.about_overloads(data, exposed)
+    try:
+        descent, objection, advice = find_best_fit(problem, options)
+    except InputError as error:  # what is odd about the data may be the cause
+        raise InputError("\n".join([str(error), *warnings])) from error.__cause__
     result = descent.result
     converged = result.converged and objection is None
     weighting: Weighting = "relative" if options.relative_sigma else "absolute"
@@ -83,7 +88,7 @@ def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
     covariance[result.undetermined, :] = covariance[:, result.undetermined] = math.nan
 
     warnings += [*advice, *diagnostics.about_parameters(descent, covariance)]
-    if result.converged:
+    if descent.converged:
         warnings += diagnostics.about_residuals(descent, trusts_sigma)
     values, errors = curve.values(result.x), np.sqrt(covariance.diagonal()).tolist()
     stderr = dict(zip(curve.free, errors, strict=True))
@@ -99,7 +104,7 @@ def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
         reason=objection or _reason(result.reason),
         points=len(data),
         dof=result.dof,
-        chi2=result.chi2,
+        chi2=descent.chi2,
         r_squared=diagnostics.r_squared(descent),
         sigma="none" if sigma is None else weighting,
         loss=options.loss,

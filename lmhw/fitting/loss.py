@@ -1,7 +1,7 @@
 """Robust losses, which stop outliers from dragging the fit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,9 @@ from lmhw.arrays import Array
 from lmhw.fitting.curve import FitProblem
 
 MAD_OF_NORMAL = 0.6744897501960817
+# In units of the scale. Past FAR, a point's pull hardly depends on how far it is (under huber, not
+# at all). Past OUTLYING, it is an outlier under any loss.
+FAR, OUTLYING = 1e4, 10
 
 
 class Loss(NamedTuple):
@@ -46,8 +49,35 @@ def spread(residual: Array, parameters: int) -> float:
 
     A fit can pass through as many points as it has parameters, so those say nothing.
     """
-    sizes = np.sort(np.abs(residual))[min(parameters, len(residual)) - 1 :]
-    return float(sizes[len(sizes) // 2] + sizes[(len(sizes) - 1) // 2]) / 2 / MAD_OF_NORMAL
+    ends = min(parameters, len(residual)) - 1 + len(residual) - 1
+    middle = [ends // 2, (ends + 1) // 2]
+    return float(np.partition(np.abs(residual), middle)[middle].mean()) / MAD_OF_NORMAL
+
+
+def typical_residual(problem: FitProblem, x: Array, most: float = np.inf) -> float:
+    """The spread of the residuals, up to `most`, but no finer than the data or float64 can show."""
+    least = max(problem.finest_scale(x), problem.quantisation)
+    return max(min(spread(problem.residual(x), len(x)), most), least)
+
+
+def closest(problem: FitProblem, starts: list[Array]) -> int:
+    """Which start's curve is closest to most of the points, however far from it the rest are."""
+    if len(starts) == 1:
+        return 0
+    limit = OUTLYING * np.nanmin([np.inf, *(typical_residual(problem, x) for x in starts)])
+    return int(np.argmin([np.sum(np.fmin(problem.residual(x) ** 2, limit**2)) for x in starts]))
+
+
+def pulled_in(problem: FitProblem, scale: float, *places: Array) -> FitProblem:
+    """The problem with any point that is very far from all these curves moved to within reach.
+
+    The loss of an overload such as 9.9e37 would round away every change of χ². Moved nearer, it
+    pulls on the curve as before.
+    """
+    curves = np.array([problem.curve(x, problem.data.columns) for x in places])
+    reach = FAR * scale * problem.sigma + OUTLYING * np.ptp(curves, axis=1).min()
+    target = problem.data.target.clip(curves.min(axis=0) - reach, curves.max(axis=0) + reach)
+    return replace(problem, data=replace(problem.data, target=target))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lmhw.arrays import Array
+from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.observations import Observations
+
+WIDE_GAP = 10  # a ratio of distances from the median
 
 
 def sample(
@@ -35,6 +38,22 @@ def sample(
         sigma=np.append(_sigma(bulk), _sigma(rare)),
         numbers=np.append(bulk.numbers, rare.numbers),
     )
+
+
+def without_outliers(problem: FitProblem) -> list[FitProblem]:
+    """Versions of the problem in which to look for a start when the data have outliers.
+
+    A running median removes lone outliers, but not a run of overloads. Those lie beyond a wide gap
+    in the values, and so may a narrow peak: only a fit tells which. So the first version keeps
+    all, and the others end at the first and at the last gap.
+    """
+    data = problem.data
+    distances = np.abs(data.target - np.median(data.target))
+    upper = np.sort(distances)[len(data) // 2 :]
+    edges = upper[:-1][(upper[1:] > WIDE_GAP * upper[:-1]) & (upper[:-1] > 0)]
+    kept = (np.flatnonzero(distances <= edge) for edge in sorted({*edges[:1], *edges[-1:]}))
+    versions = [data, *map(data.take, kept)]
+    return [replace(problem, data=despiked(each, problem.only_predictor)) for each in versions]
 
 
 def despiked(data: Observations, along: str | None) -> Observations:

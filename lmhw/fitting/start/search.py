@@ -12,7 +12,7 @@ from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.formula.tree import calls_to, names, terms
 from lmhw.fitting.start.projection import Projection
 from lmhw.fitting.start.proposals import Proposals
-from lmhw.fitting.start.sample import despiked, sample
+from lmhw.fitting.start.sample import sample
 from lmhw.fitting.start.sweeps import frequency_problems
 from lmhw.fitting.start.symmetry import plainest
 from lmhw.solver import Settings, solve
@@ -29,18 +29,15 @@ class StartSearch:
     with one term of the formula drawn again, which moves a misplaced peak and keeps the others.
     """
 
-    def __init__(
-        self, problem: FitProblem, rng: np.random.Generator, rows: int, despike: bool
-    ) -> None:
+    def __init__(self, problem: FitProblem, rng: np.random.Generator, rows: int) -> None:
         self._rng = rng
-        along = problem.predictors[0] if len(problem.predictors) == 1 else None
-        whole = despiked(problem.data, along) if despike else problem.data
         is_smooth = not calls_to(problem.curve.expression, "sin", "cos", "tan")
         self._problem = replace(
-            problem, data=sample(whole, rows, rng, along if is_smooth else None)
+            problem,
+            data=sample(problem.data, rows, rng, problem.only_predictor if is_smooth else None),
         )
-        self._proposals = Proposals(self._problem, whole, self._rng)
-        self._whole = replace(problem, data=whole)
+        self._proposals = Proposals(self._problem, problem.data, self._rng)
+        self._whole = problem
 
     def start(
         self, held: Mapping[str, float], attempts: int = 0, known: Array | None = None
@@ -101,7 +98,7 @@ class StartSearch:
     def _sweep_rates(self) -> Iterator[dict[str, float]]:
         """Values for the parameters that set a changing frequency."""
         for part in frequency_problems(self._whole):
-            search = StartSearch(part, self._rng, len(part.data), despike=False)
+            search = StartSearch(part, self._rng, len(part.data))
             x, _ = search._lowest(Projection(part, ()), {})
             yield dict(zip(part.curve.free, x.tolist(), strict=True))
 
