@@ -1,6 +1,7 @@
 """Reach the least χ², and do not mistake a local minimum for it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from lmhw.fitting.start import StartSearch
 from lmhw.fitting.start.projection import linear_parameters
 from lmhw.fitting.start.sample import without_outliers
 from lmhw.fitting.start.sweeps import sweeps
+from lmhw.fitting.start.symmetry import natural
 from lmhw.phrase import Phrase
 from lmhw.solver.catalogue import is_default
 
@@ -37,6 +39,7 @@ class Outcome(NamedTuple):
 
 def find_best_fit(problem: FitProblem, options: Options) -> Outcome:
     outcome = _lowest(problem, options)
+    outcome = outcome._replace(descent=_in_natural_form(outcome.descent, options))
     if outcome.descent.is_dragged:
         objection = Phrase(
             "outliers pull the curve away from the other points; "
@@ -50,6 +53,18 @@ def find_best_fit(problem: FitProblem, options: Options) -> Outcome:
         )
         return outcome._replace(objection=objection)
     return outcome
+
+
+def _in_natural_form(descent: Descent, options: Options) -> Descent:
+    """The descent, ending at the natural one of the points that give its curve."""
+    end = descent.result
+    x = natural(descent.problem, end.x, options.start) if descent.converged else end.x
+    if (x == end.x).all() or not descent.problem.is_usable(x):
+        return descent
+    twin = descend(descent.problem, x, options, options.strategy)
+    if not twin.converged or descent.lead_over(twin) > SLIGHT_LEAD:
+        return descent
+    return replace(twin, start=descent.start, result=replace(twin.result, trials=end.trials))
 
 
 def _misses_part_of_a_chirp(descent: Descent, options: Options) -> bool:

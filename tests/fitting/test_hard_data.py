@@ -110,3 +110,24 @@ def test_a_parameter_decades_from_where_it_acts_is_a_plateau(monkeypatch):
     monkeypatch.setattr("lmhw.fitting.start.StartSearch.start", lambda *_: stuck)
     x = np.linspace(14, 15.3, 20)
     assert not fit(PLANCK, {"x": x, "y": noisy(PLANCK, {"A": 1e-43, "T": 6000}, x)}).converged
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    ("formula", "truth", "start"),
+    [
+        ("a*exp(-(x-m)^2/(2*s^2))", {"a": 3, "m": 105, "s": 1}, {"m": 105}),
+        ("a/s*exp(-(x-m)^2/(2*s^2))", {"a": -3, "m": 105, "s": 1}, None),
+        ("a/(1 + exp((m-x)/w)) + c", {"a": 3, "m": 106, "w": 0.5, "c": 1}, None),
+        ("a*sin(w*(x-m))", {"a": 2, "w": 2.2, "m": 101}, None),
+        ("a*cos(2*pi*(x+m)/T)", {"a": 2, "T": 7, "m": -103}, {"T": 7}),
+        ("a*cos(x + p*pi/180)^2 + c", {"a": 2, "p": 40, "c": 1}, None),
+        # A start of the user's says which one they mean.
+        ("a*exp(-(x-m)^2/(2*s^2))", {"a": 3, "m": 105, "s": -1}, {"s": -2}),
+        ("a*sin(x + p)", {"a": 2, "p": 9}, {"p": 8.5}),
+    ],
+)
+def test_the_natural_one_of_equivalent_solutions(formula, truth, start, seed):
+    x = 100 + X
+    result = fit(formula, {"x": x, "y": noisy(formula, truth, x)}, start, seed=seed)
+    assert result.values == pytest.approx(truth, rel=0.01)

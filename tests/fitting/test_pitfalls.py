@@ -290,7 +290,7 @@ def test_a_rehearsal_on_a_sample_leaves_a_robust_fit_as_it_was(monkeypatch):
     ("formula", "y", "start"),
     [
         ("a + b*max(x - k, 0)", np.maximum(X - 2, 0) - 0.3 * (X == 2), None),
-        ("a*sqrt(x - b)", 2 * np.sqrt(X) - 0.1 * (X == 0), None),
+        ("a*sqrt(x + 1 - b)", 2 * np.sqrt(X) - 0.1 * (X == 0), None),
         ("a*exp(-x/b)", np.exp(-X) + noise(5, 0.01), {"a": 1, "b": 1e-12}),
     ],
 )

@@ -34,7 +34,7 @@ class Proposals:
         """The data, and the parts of the formula that follow from them alone."""
         tops = [power.arguments[1] for power in calls_to(curve.expression, "^")]
         self._exponents = [name for name in curve.free if any(names(t) == [name] for t in tops)]
-        self._shifts = _shifts(curve.expression, curve.free, data.columns)
+        self._shifts = shifts(curve.expression, curve.free, data.columns)
         self._rates = _rates(curve.expression, curve.free, data.columns)
         waving = dict.fromkeys(column for column, _ in self._rates.values())
         self._frequencies = {c: likely_frequencies(whole.columns[c], whole.target) for c in waving}
@@ -124,7 +124,7 @@ def _has_wave(node: Node) -> bool:
     return bool(calls_to(node, "sin", "cos"))
 
 
-def _shifts(
+def shifts(
     expression: Node, free: list[str], columns: Mapping[str, Array]
 ) -> dict[str, tuple[int, Node]]:
     """Parameters that are added to data inside the formula: their sign there, and the sum."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from lmhw.fitting.start.projection import Projection
 from lmhw.fitting.start.proposals import Proposals
 from lmhw.fitting.start.sample import sample
 from lmhw.fitting.start.sweeps import frequency_problems
-from lmhw.fitting.start.symmetry import plainest
+from lmhw.fitting.start.symmetry import natural
 from lmhw.solver import Settings, solve
 
 PROPOSALS = 100
@@ -48,8 +47,7 @@ class StartSearch:
         projection = Projection(self._problem, held)
         best, lowest = self._lowest(projection, held, attempts, known)
         if not held and lowest < np.inf:
-            is_same = partial(self._is_as_good, lowest=lowest)
-            best = self._rounded(plainest(best, self._problem.curve, projection.searched, is_same))
+            best = self._rounded(natural(self._whole, best, held))
         return self._off_the_edge(best)
 
     def _lowest(
