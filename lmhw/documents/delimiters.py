@@ -19,16 +19,15 @@ ENVIRONMENTS = (
 # What may run on over blank lines, and over lines that look like a list or an underline.
 OPENER = re.compile(rf"\$\$|\\\[|\\begin\{{{ENVIRONMENTS}\}}|<!--|<(?i:script|style|pre)\b(?=[ >])")
 _NEXT = re.compile(rf"(?P<opener>{OPENER.pattern})|\\.|(?P<ticks>`++).*?(?P=ticks)|\$[^$\n]+\$")
-# As in pandoc, a dollar before a digit closes nothing: "$5 or $6" is money.
 _INLINE = re.compile(
     r"\$`(?P<quoted>[^`]+)`\$"
     r"|\\\((?P<round>(?:[^\\]|\\[^()])++)\\\)"
     r"|(?P<reference>\\eqref\{[^{}]*\})"
-    r"|\$(?P<plain>(?:\\text\{[^{}]*\}|[^$\\]|\\.)++)(?:(?<=\S)\$|\$(?!\d))",
+    r"|\$(?P<plain>(?:\\text\{[^{}]*\}|[^$\\]|\\.)++)\$",
     re.DOTALL,
 )
-_MONEY = re.compile(r"\d[\d.,]*(?:[-–/~，、到至和或]|\s+[a-z]{2,}\b[^\\^_=]*)\s*")
-_SHELL_VARIABLE = re.compile(r"[{(]?[A-Z][A-Z_]{2,}+[^\\^=]*[\s:/，、]")
+# Two prices, or two variables of the shell, with words between them.
+_NO_MATHS = re.compile(r"\$\d[^\\^_=$]*\$\d|\$[{(]?[A-Z][A-Z_]{2,}+[^\\^=$]*[\s:/，、]\$[A-Z{(]")
 _MATHEMATICAL = re.compile(r"[\\^_=+<>{}&]")
 _OUTSIDE_MATHS = re.compile(r"^[ >]*(?:#{1,6} |```|~~~)", re.MULTILINE)
 _PROSE_LINE = re.compile(
@@ -63,7 +62,9 @@ def long_span(text: str, start: int, stop: int, *, in_markdown: bool = True) -> 
         return Span(after, end, end + len(closer))
     # After a forgotten $$, the next one opens a formula: pairing the two would invert the rest.
     if opener == "$$" and _PROSE_LINE.search(text, after, end):
-        return None
+        boundary = _OUTSIDE_MATHS.search(text, end, stop)
+        if text.count("$$", start, boundary.start() if boundary else stop) % 2:
+            return None
     # "\[1\]" is how Markdown writes a citation's brackets.
     alone = text[start - 1 : start] in ("", "\n") and text[end + 2 : end + 3] in ("", "\n")
     if opener == r"\[" and not (alone or _MATHEMATICAL.search(text, after, end)):
@@ -86,13 +87,8 @@ def inline_span(text: str, start: int, stop: int) -> Span | None:
     match = _INLINE.match(text, start, min(stop, start + FORMULA_CHARACTERS))
     if not match or not match.lastgroup or not match[match.lastgroup].strip():
         return None
-    # The second dollar may belong to some code, another price, or a variable of the shell.
-    plain = match["plain"] or ""
-    if re.search(r"(?<![\^{])`", plain) or _MONEY.fullmatch(plain):
-        return None
-    if _SHELL_VARIABLE.fullmatch(plain) and re.match(
-        r"[A-Z{(]", text[match.end() : match.end() + 1]
-    ):
+    reaches_into_code = re.search(r"(?<![\^{])`", match["plain"] or "")
+    if reaches_into_code or _NO_MATHS.match(text, start, match.end() + 1):
         return None
     return Span(*match.span(match.lastgroup), match.end())
 

@@ -77,8 +77,8 @@ def rows(typed: str, *, at_typed_lines: bool = False) -> list[Row]:
 
 def joined(formula: list[Row]) -> str:
     """The rows as one formula again. Several tags stay in their rows; a lone one is left out."""
-    if len(formula) == 1:
-        return without_columns(formula[0].latex)
+    if len(formula) <= 1:
+        return without_columns(formula[0].latex) if formula else "{}"
     lines, tags = [row.latex for row in formula], sum(bool(row.tag) for row in formula)
     columns = [len(split(line, "column")) for line in lines]
     if tags > 1:
@@ -90,7 +90,7 @@ def joined(formula: list[Row]) -> str:
     name = "aligned" if max(columns) > 1 or tags > 1 else "gathered"
     # After a line break, a bracket would be read as the space to leave.
     body = " \\\\\n".join("{}" * line.startswith("[") + line for line in lines)
-    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}" if lines else ""
+    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
 
 
 def without_columns(latex: str) -> str:

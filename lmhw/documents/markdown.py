@@ -184,6 +184,12 @@ def _push_raw(state: StateInline, element: str) -> None:
     token.meta["row"] += len(element) - len(element.lstrip("\n"))
 
 
+def printable(text: str) -> str:
+    """The text with "\\n" ending each line, less a terminal's colours and broken characters."""
+    text = re.sub(r"\x1b\[[\d;]*[A-Za-z]", "", re.sub(r"\r\n?", "\n", text))
+    return re.sub(r"[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
+
+
 def fenced(code: str, language: str = "") -> str:
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", code))])
     return f"{fence}{language}\n{code.removesuffix(chr(10))}\n{fence}"

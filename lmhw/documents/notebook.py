@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from lmhw.documents.document import Cell, Passage
-from lmhw.documents.markdown import fenced
+from lmhw.documents.markdown import fenced, printable
 from lmhw.errors import InputError
-
 
 
 def read_notebook(text: str, attachments: dict[str, str]) -> tuple[str, list[Passage], list[Cell]]:
@@ -22,7 +21,7 @@ def read_notebook(text: str, attachments: dict[str, str]) -> tuple[str, list[Pas
         raise InputError("not a notebook of format 4: save it again from Jupyter") from error
     texts, passages, cells, line = [], [], [], 1
     for number, is_output, language, source in pieces:
-        if not (source := re.sub(r"\r\n?", "\n", source).rstrip()):
+        if not (source := printable(source).rstrip()):
             continue
         lines = range(line, line + source.count("\n") + 1)
         if language is None:

@@ -10,7 +10,7 @@ from lmhw.documents import limits
 from lmhw.documents.delimiters import MASKED_BAR
 from lmhw.documents.document import Cell, Code, Document, Formula, Heading, Part, Passage, Prose
 from lmhw.documents.macros import Macros
-from lmhw.documents.markdown import fenced, parser, plain_text
+from lmhw.documents.markdown import fenced, parser, plain_text, printable
 from lmhw.documents.notebook import read_notebook
 from lmhw.documents.tex import read_tex
 from lmhw.errors import InputError
@@ -23,7 +23,6 @@ SUFFIXES = (*MARKDOWN, ".tex", ".ipynb", ".txt", ".log")
 _STORED_PICTURE = re.compile(r"data:image/[\w.+-]+;base64,([A-Za-z0-9+/=%]+)")
 _FRONT_MATTER = re.compile(r"---[ \t]*\n(?=[\w-]+:)(?:.*\n){1,100}?(?:---|\.\.\.)[ \t]*(?=\n|$)")
 _ABOUT = re.compile(r"""^(title|author|date): *(["']?)(.*?)\2 *$""", re.MULTILINE)
-_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")  # as a terminal's output may have
 _WRAPPED_LINE = 60
 _ANCHOR = re.compile(r"\{#([\w:.-]+)[^{}]*\}$")
 
@@ -36,7 +35,7 @@ def read(path: str | Path, name: str | None = None) -> Document:
 def parse(text: str, name: str = "document.md", path: Path | None = None) -> Document:
     """The document in `text`, whose format is told by the suffix of `path`, or else of `name`."""
     try:
-        return _document(re.sub(r"\r\n?", "\n", text), name, path)
+        return _document(printable(text), name, path)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
 
@@ -87,8 +86,7 @@ def _check_size(text: str) -> None:
 
 def _tokens(passage: Passage, macros: Macros, shared: dict[str, object]) -> list[Token]:
     """The passage's tokens, each with its first and last line of the file in `meta`."""
-    markdown = _COLOUR_CODE.sub("", passage.markdown)
-    tokens = parser(indented_code=not passage.from_tex).parse(markdown, shared)
+    tokens = parser(indented_code=not passage.from_tex).parse(passage.markdown, shared)
     lines, depth = [*passage.lines, passage.lines[-1]], 0
     for index, token in enumerate(tokens):
         if token.map:
@@ -98,8 +96,7 @@ def _tokens(passage: Passage, macros: Macros, shared: dict[str, object]) -> list
             token.meta["line"] = lines[first + (token.type == "fence")]
             token.type, token.info = "listing", "".join(token.info.split()[:1])
             if token.info in ("math", "katex"):
-                blank = token.content.removesuffix(token.content.lstrip()).count("\n")
-                token.type, token.meta["line"] = "maths", lines[first + 1 + blank]
+                token.type = "maths"
         if token.children:
             typed = [] if passage.from_tex else token.content.split("\n")
             _locate(token.children, lines[first : last + 1], typed)

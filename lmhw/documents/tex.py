@@ -20,7 +20,9 @@ _CODE_OR_COMMENT = re.compile(
     r"|\\(?:url|href)\{[^{}\n]*\}|\\.|(?P<comment>%[^\n]*)",
     re.DOTALL,
 )
-_PIECE = re.compile(r"\\[A-Za-z]+\*?|\\.|\0\d+\n*\0|``|''|---?|(?<![ \t])[ \t]++(?=\n)|[-+=*_#<>|`$&~{}\[\]]")
+_PIECE = re.compile(
+    r"\\[A-Za-z]+\*?|\\.|\0\d+\n*\0|``|''|---?|(?<![ \t])[ \t]++(?=\n)|[-+=*_#<>|`$&~{}\[\]]"
+)
 _OPTIONS = re.compile(r"(?:\[[^\]\n]{0,200}\])*")
 _INLINE_MATHS = re.compile(
     r"\$((?:\\text\{[^{}]*\}|[^$\\]|\\.)++)\$|\\\(((?:[^\\]|\\[^()])++)\\\)", re.DOTALL

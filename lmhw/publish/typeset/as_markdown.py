@@ -88,6 +88,8 @@ class MarkdownWriter:
                 not emphasis[:1].isalnum() and text[-1:].isalnum()
             ):
                 text += " "
+            if text.endswith("!") and piece.startswith("["):  # together they would be an image
+                text = text[:-1] + "&#33;"
             text += " " * (needs_space and piece[:1].isalnum()) + piece
             needs_space = spaced or not emphasis[-1:].isalnum()
         return text
