@@ -15,12 +15,12 @@ _WORKERS = 2
 
 
 @contextmanager
-def workers() -> Iterator[ProcessPoolExecutor]:
+def workers(count: int = _WORKERS) -> Iterator[ProcessPoolExecutor]:
     # The matrices are tiny: idle BLAS threads would only spin on the other worker's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    pool = ProcessPoolExecutor(_WORKERS, multiprocessing.get_context("spawn"), _prepare)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare)
     try:
-        _start(pool)
+        _start(pool, count)
         yield pool
     except KeyboardInterrupt:
         # Python will wait for the running jobs as it exits. A second Ctrl-C ends that quietly.
@@ -30,12 +30,12 @@ def workers() -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _start(pool: ProcessPoolExecutor) -> None:
+def _start(pool: ProcessPoolExecutor, count: int) -> None:
     """A worker inherits the blocked Ctrl-C, which would give a traceback while it starts."""
     if sys.platform != "win32":
         before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
-            for _ in range(_WORKERS):
+            for _ in range(count):
                 pool.submit(int)  # a job that does nothing starts a worker
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
