@@ -96,7 +96,7 @@ class Manuscript:
                 top_level=3 if config.reference else 2,
                 prefix=f"chapter-{index + 1}",
                 computed=self._computed[index],
-                title=title if config.reference or len(self.documents) == 1 else None,
+                title=title if config.reference or title or len(self.documents) == 1 else None,
                 warn=self._warn_once,
             )
             edition = edition._replace(title=edition.title or prepared.title)

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pytest
@@ -30,7 +31,7 @@ def test_the_documented_example_adds_a_chapter_and_changes_no_other(
 
 def test_the_manual_shows_the_example_as_it_is(root):
     manual = (root / "docs" / "own-report.md").read_text("utf-8")
-    for name in ("report.toml", "my_rule.py", "my-templates/chapters/own.md.j2"):
+    for name in ("hand-in.toml", "my_rule.py", "my-templates/chapters/own.md.j2"):
         assert (root / "docs" / "examples" / name).read_text("utf-8") in manual
 
 
@@ -67,6 +68,18 @@ def test_odd_names_and_a_diverging_run_still_build(build_report, tmp_path):
         ("[[runs]]\nstart = [1, 2]", "start must be three"),
         ('[[runs]]\nmodel = "quadratc"', "model must be exp or quadratic"),
         ('[[runs]]\nname = "a"\n[[runs]]\nname = "a"', "two entries are named 'a'"),
+        ('chapters = ["absent.md"]', "chapters: there is no file absent.md"),
+        ('chapters = "a.md"', "chapters must be a list"),
+        ('reference = "false"', "reference must be true or false"),
+        ("reference = false", "name some chapters"),
+        ('maths = "latex"', "maths must be dollars or github"),
+        (r'logs = ["C:\Users\a.log"]', "single quotes"),
+        (r'logs = ["data\a.log"]', "single quotes"),
+        ('templates = "mine\\"\n', "single quotes"),
+        # TOML takes these for a line break, a tab and a backspace.
+        (r'logs = ["logs\new.txt"]', "logs: .*single quotes"),
+        (r'templates = "my\templates"', "templates: .*single quotes"),
+        (r'runs = [{strategy = "my\best.py:B"}]', "strategy: .*single quotes"),
         ("[[runs]]\n" * 99, "the limit is"),
     ],
 )
@@ -82,3 +95,39 @@ def test_a_chinese_title_survives_and_a_guessed_encoding_is_mentioned(tmp_path, 
     warnings = []
     assert load_config(str(tmp_path / "report.toml"), warnings.append).title == "第三讲作业"
     assert len(warnings) == (encoding == "gbk")
+
+
+def test_a_windows_path_in_single_quotes_works_on_any_system(tmp_path):
+    (tmp_path / "logs").mkdir()
+    (tmp_path / "logs" / "new.txt").touch()
+    (tmp_path / "report.toml").write_text(r"logs = ['logs\new.txt']")
+    (path,) = load_config(str(tmp_path / "report.toml")).logs.values()
+    assert path == str(tmp_path / "logs" / "new.txt")
+
+
+def test_a_template_that_nothing_includes_is_named(tmp_path):
+    (chapters := tmp_path / "mine" / "chapters").mkdir(parents=True)
+    (chapters / "own.md.j2").write_text('{% include "chapters/used.md.j2" %}')
+    (chapters / "used.md.j2").touch()
+    (chapters / "forgotten.md.j2").touch()
+    (tmp_path / "report.toml").write_text('templates = "mine"')
+    warnings = []
+    load_config(str(tmp_path / "report.toml"), warnings.append)
+    assert [warning.split()[1] for warning in warnings] == ["chapters/forgotten.md.j2"]
+
+
+def test_chapters_and_a_template_join_our_report_without_runs_or_logs(build_report, tmp_path):
+    (chapters := tmp_path / "mine" / "chapters").mkdir(parents=True)
+    (chapters / "own.md.j2").write_text(
+        '{% extends "lmhw/chapters/own.md.j2" %}{% block introduction %}Sum {{ 1 + 1 }}{% endblock %}'
+    )
+    (tmp_path / "a.md").write_text("# Mine\n## Part\nSum {{ 1 + 2 }}\n$$\\bm x \\tag{1}$$")
+    (tmp_path / "report.toml").write_text('templates = "mine"\nchapters = ["a.md"]')
+    run = build_report("--config", "report.toml", "--maths", "dollars", cwd=tmp_path)
+    assert run.returncode == 0, run.stderr
+    for name in ("report.md", "report.zh.md", "index.html", "index.zh.html"):
+        text = (tmp_path / "report" / name).read_text("utf-8")
+        assert text.index("sec-suite") < text.index("Sum {{ 1 + 2 }}") < text.index("Sum 2")
+    markdown = (tmp_path / "report" / "report.md").read_text("utf-8")
+    assert re.search(r"\d\sMine\n\n### Part\n", markdown)
+    assert not re.search(r"\$`|```math|<sub>[^<]*\$", markdown)

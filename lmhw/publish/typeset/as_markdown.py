@@ -129,19 +129,22 @@ class MarkdownWriter:
         return f"{_EMPHASIS[node.type]}{inside}{_EMPHASIS[node.type]}" if inside else ""
 
     def _latex(self, node: Node) -> str:
-        latex = formulas.joined(self._prepared.rows[node]).replace("`", "‘")
-        # "<b" could open a tag in a viewer that knows no maths.
-        latex = re.sub(r"<(?=[A-Za-z/!])", "< ", latex)
+        latex = _inert(formulas.joined(self._prepared.rows[node]))
         return re.sub(r"\\operatorname\*?", r"\\mathrm", latex) if self._github else latex
 
     def _display(self, node: Node) -> str:
         latex = self._latex(node)
         tags = [row.tag for row in self._prepared.rows[node] if row.tag]
         if len(tags) == 1:
-            tag = re.sub(r"[<$`]", "", tags[0])
+            tag = _inert(tags[0])
             plain = rf"\tag{{{tag[1:-1]}}}" if tag[:1] == "(" else rf"\tag*{{{tag}}}"
             latex += rf" \qquad\text{{{tag}}}" if self._github else f" {plain}"
         return fenced(latex, "math") if self._github else f"$$\n{latex}\n$$"
+
+
+def _inert(latex: str) -> str:
+    """The same formula, with nothing that is code, a tag or an image where maths is unknown."""
+    return re.sub(r"<(?=[A-Za-z/!?])|!(?=\[)", r"\g<0> ", latex.replace("`", "‘"))
 
 
 def _escaped(text: str) -> str:
