@@ -36,7 +36,7 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m lmhw.bench $(if $(NIST),--nist "$(NIST)")
 
-# Each command once, with every library at the oldest version that pyproject.toml allows.
+# A report, a fit, a check and a hand-in, with every library at the oldest version in pyproject.toml.
 OLDEST := .venv/oldest
 oldest:
 	@$(call venv,$(OLDEST))
@@ -44,6 +44,8 @@ oldest:
 	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/versions.txt --editable .
 	$(OLDEST)/bin/lmhw build --config docs/examples/report.toml --out $(OLDEST)/out/build
 	$(OLDEST)/bin/lmhw fit docs/examples/decay.csv --model 'y = a*exp(-x/tau) + c' --out $(OLDEST)/out/fit
+	$(OLDEST)/bin/lmhw check docs/examples/homework.md --out $(OLDEST)/out/check
+	$(OLDEST)/bin/lmhw build --config docs/examples/hand-in.toml --out $(OLDEST)/out/hand-in
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(call venv,.venv)

@@ -33,7 +33,7 @@ def prepare(folder: Path, inputs: Inputs = ()) -> None:
     """Refuse, before any work, a folder that cannot take a report. Nothing is left in it."""
     with _explained(folder):
         sources = _identities(inputs)
-        for name in ("index.html", "report.md", "figures/any.svg"):
+        for name in ("index.html", "figures/any.svg"):  # every command writes a page
             _refuse_unless_free(folder, name, sources)
             nearest = next(path for path in (folder / name).parents if os.path.lexists(path))
             tempfile.TemporaryFile(dir=nearest).close()

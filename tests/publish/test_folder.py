@@ -211,11 +211,11 @@ def test_neither_history_nor_a_pdf_changes_the_record_that_is_committed(tmp_path
 def test_preparing_finds_an_unusable_folder_and_leaves_no_trace(tmp_path, monkeypatch):
     prepare(tmp_path / "new" / "deep")
     assert list(tmp_path.iterdir()) == []
-    (tmp_path / "report.md").touch()
+    (tmp_path / "index.html").touch()
     with pytest.raises(InputError, match="a file is in the way"):
-        prepare(tmp_path / "report.md" / "out")
+        prepare(tmp_path / "index.html" / "out")
     with pytest.raises(InputError, match="it is an input"):
-        prepare(tmp_path, [tmp_path / "report.md"])
+        prepare(tmp_path, [tmp_path / "index.html"])
     # No permission stops root, so the refusal is staged.
     monkeypatch.setattr("os.open", Mock(side_effect=PermissionError(13, "Permission denied")))
     with pytest.raises(InputError, match="Permission denied"):
