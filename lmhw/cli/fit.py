@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from lmhw.cli.console import print_json, progress, warn
+from lmhw.cli.heartbeat import heartbeat
 from lmhw.cli.sample_options import STRATEGY_HELP
 from lmhw.errors import InputError
 
@@ -84,18 +85,17 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = {"x": arguments.x, "y": arguments.y}
     mentioned = [*formula.places, *["y"] * (formula.left is None)]
     wanted = [*(chosen.get(name) or name for name in mentioned), arguments.sigma]
-    table = FileTable(
-        arguments.data,
-        [name for name in wanted if name and not name.isdigit()],
-        encoding=arguments.encoding,
-        delimiter=DELIMITERS.get(arguments.delimiter),
-        decimal=DECIMALS.get(arguments.decimal),
-        sheet=arguments.sheet,
-        progress=progress,
-    )
-    if table.is_large or len(formula.places) > 12 or options.multistart:  # it will take a while
-        options.progress = progress
-    fit = fit_table(formula, table, options)
+    with heartbeat("reading the data") as options.progress:
+        table = FileTable(
+            arguments.data,
+            [name for name in wanted if name and not name.isdigit()],
+            encoding=arguments.encoding,
+            delimiter=DELIMITERS.get(arguments.delimiter),
+            decimal=DECIMALS.get(arguments.decimal),
+            sheet=arguments.sheet,
+            progress=progress,
+        )
+        fit = fit_table(formula, table, options)
 
     for note in fit.notes:
         progress(f"note: {note}")
@@ -108,7 +108,8 @@ def run(arguments: argparse.Namespace) -> int:
             "sha256": table.sha256,
             "command": _command(arguments),
         }
-        files = fit_report(fit, source, arguments.strategy, arguments.lang)
+        label = _shareable(arguments.strategy)
+        files = fit_report(fit, source, arguments.strategy, label, arguments.lang)
         folder.write(arguments.out, files, command="fit", inputs=inputs, warn=warn)
 
     if arguments.json:
@@ -128,15 +129,24 @@ def _text(argument: str) -> str:
 def _command(arguments: argparse.Namespace) -> str:
     """The command that writes this report again: every option that is not at its default."""
     add_arguments(defaults := argparse.ArgumentParser())
-    is_like_option = arguments.data.startswith("-") and arguments.data != "-"
-    words = ["lmhw", "fit", "./" * is_like_option + arguments.data]
+    data = _shareable(arguments.data)
+    words = ["lmhw", "fit", "./" * (data.startswith("-") and data != "-") + data]
     for name in vars(defaults.parse_args(["-", "--model="])):
         value, option = getattr(arguments, name), "--" + name.replace("_", "-")
         if name not in ("data", "json") and value != defaults.get_default(name):
             text = ",".join(value) if isinstance(value, list) else str(value)
+            text = _shareable(text) if name in ("out", "strategy") else text
             spelt = [f"{option}={text}"] if text.startswith("-") else [option, text]
             words += [option] if value is True else spelt
     return shlex.join(words)
+
+
+def _shareable(path: str) -> str:
+    """The path without the user's own folders, since a report is handed to others."""
+    given = Path(path)
+    if not given.is_absolute():
+        return path
+    return given.relative_to(Path.cwd()).as_posix() if Path.cwd() in given.parents else given.name
 
 
 def _assignments(

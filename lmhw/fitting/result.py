@@ -10,6 +10,7 @@ from lmhw.arrays import Array
 from lmhw.fitting.binding import Binding
 from lmhw.fitting.descent import Descent
 from lmhw.fitting.loss import Softened
+from lmhw.fitting.rounding import rounded
 from lmhw.phrase import Phrase
 
 Status = Literal["free", "fixed", "at-bound", "undetermined"]
@@ -111,8 +112,8 @@ class Fit:
     def __str__(self) -> str:
         rows = [("parameter", "value", "standard error")]
         for name, error in self.stderr.items():
-            shown = NO_ERROR[self.status[name]] if math.isnan(error) else f"{error:#.3g}"
-            rows.append((name, f"{self.values[name]:.{self.digits(name)}g}", shown.rstrip(".")))
+            value, shown = rounded(self.values[name], error)
+            rows.append((name, value, shown or NO_ERROR[self.status[name]]))
         names, values = (max(len(row[column]) for row in rows) for column in (0, 1))
         table = [f"{name:<{names}}  {value:>{values}}  {error}" for name, value, error in rows]
         reduced = f", reduced χ² = {self.reduced_chi2:.4g}" if self.dof else ""
@@ -129,9 +130,3 @@ class Fit:
                 f"{verdict}: {self.reason}.",
             ]
         )
-
-    def digits(self, name: str) -> int:
-        """Significant digits to print: seven, or more if the error is smaller than they show."""
-        value, error = self.values[name], self.stderr[name]
-        needed = math.log10(abs(value)) - math.log10(error) + 3 if value and error > 0 else 0
-        return int(min(max(needed, 7), 12))

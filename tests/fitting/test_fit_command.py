@@ -4,16 +4,22 @@ import io
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import lmhw
 from lmhw.cli import main
+from lmhw.figures.fit import fit_and_residuals
+from lmhw.fitting.rounding import rounded
 from lmhw.publish.translation import catalogue
 from lmhw.studies.fit import student_t, study
 
@@ -109,6 +115,7 @@ def test_the_report_repeats_from_its_own_command(command, tmp_path, monkeypatch)
         "    def on_reject(self, trial): return self.mu * 4\n"
     )
     options = ("--strategy", "rule.py:Halve", "--fix", "c=0.6", "--out", "out")
+    shutil.copy(EXAMPLE, tmp_path)
     assert command(EXAMPLE, DECAY, *options)[0] == 0
     first = {path: path.read_bytes() for path in Path("out").rglob("*.*")}
     text = Path("out/report.md").read_text("utf-8")
@@ -176,7 +183,68 @@ def test_the_band_of_a_line_is_the_textbook_one(formula):
     x = 1e6 + np.arange(12.0)
     y = x - 1e6 + np.random.default_rng(0).normal(size=12)
     result = lmhw.fit(formula, {"x": x, "y": y})
-    plot = study(result, "robust")["plot"]
+    plot = study(result)["plot"]
     leverage = 1 / 12 + (plot["along"] - x.mean()) ** 2 / np.sum((x - x.mean()) ** 2)
     expected = stats.t.ppf(0.975, 10) * np.sqrt(result.chi2 / 10 * leverage)
     assert plot["band"] == pytest.approx(expected, 1e-5)
+
+
+def test_the_band_that_is_drawn_is_the_textbook_one():
+    y = np.array([1.0, 3, 2, 6, 3])
+    fitted, _ = fit_and_residuals(study(lmhw.fit("y = c + 0*x", {"x": range(5), "y": y})))
+    heights = fitted.collections[-1].get_paths()[0].vertices[:, 1]
+    expected = stats.t.interval(0.95, 4, y.mean(), stats.sem(y))
+    assert (heights.min(), heights.max()) == pytest.approx(expected, 1e-5)
+
+
+def test_an_overload_does_not_set_the_scale_of_the_figure():
+    y = [0.1, 0.9, 2.1, 9.9e37, 3.9, 5.1, 5.9]
+    results = study(lmhw.fit("y = a*x", {"x": range(7), "y": y}, loss="huber"))
+    for axes in fit_and_residuals(results):
+        assert axes.get_ylim()[1] < 7
+        assert (axes.lines[-1].get_marker(), *axes.lines[-1].get_xdata()) == ("^", 3)
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "expected"),
+    [
+        (4.776414, 0.0586, "4.776 0.059"),
+        (2.0, 0.0996, "2.00 0.10"),
+        (-0.001, 0.59, "0.00 0.59"),
+        (8917.83, 123.4, "8920 120"),
+        (1.7e9 + 0.12345, 0.0021, "1700000000.1235 0.0021"),
+        (3.07318e-43, 1.23e-45, "3.073e-43 1.2e-45"),
+        (6.02214e23, 4.4e20, "6.0221e+23 4.4e+20"),
+        (1e-30, 2e-9, "0 2.0e-9"),
+        (2.0000000000000004, 1e-16, "2 1.0e-16"),
+        (1 / 3, np.nan, "0.3333333 "),
+    ],
+)
+def test_a_value_has_the_precision_of_its_error(value, error, expected):
+    assert " ".join(rounded(value, error)) == expected
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False, width=32), st.floats(1e-200, 1e200))
+def test_rounding_loses_little_of_the_error(value, error):
+    shown, shown_error = map(float, rounded(value, error))
+    assert abs(shown - value) <= max(0.051 * error, 1e-13 * abs(value))
+    assert shown_error == pytest.approx(error, rel=0.051, abs=0)
+
+
+def test_the_report_gives_away_no_absolute_path(command, tmp_path):
+    rule = shutil.copy(ROOT / "docs/examples/my_rule.py", tmp_path)
+    data = shutil.copy(EXAMPLE, tmp_path)
+    assert command(data, DECAY, "--strategy", f"{rule}:MyRule", "--out", tmp_path / "out")[0] == 0
+    for name in ("index.html", "report.md", "fit.json"):
+        text = (tmp_path / "out" / name).read_text("utf-8")
+        assert "decay.csv" in text
+        assert tmp_path.name[-12:] not in text.replace("\\", "")
+
+
+def test_a_slow_fit_says_what_it_is_doing(command, monkeypatch):
+    said, descend = threading.Event(), lmhw.fitting.best_fit.descend
+    monkeypatch.setattr("lmhw.cli.heartbeat.FIRST_SECONDS", 0.01)
+    monkeypatch.setattr("lmhw.cli.heartbeat.LATER_SECONDS", 0.01)
+    monkeypatch.setattr("lmhw.cli.heartbeat.progress", lambda m: "fitting 40" in m and said.set())
+    monkeypatch.setattr("lmhw.fitting.best_fit.descend", lambda *a: said.wait(30) and descend(*a))
+    assert command(EXAMPLE, DECAY)[0] == 0

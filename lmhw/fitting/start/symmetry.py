@@ -99,14 +99,15 @@ def _wrapped(problem: FitProblem, x: Array, phase: Phase, wished: float) -> Iter
     sign, total = shifts(curve.expression, curve.free, columns).get(
         curve.free[phase.place], (0, phase.angle)
     )
-    is_position = total != phase.angle and any(
-        isinstance(term, Name) and term.text in columns for _, term in terms(total)
-    )
+    along = [t.text for _, t in terms(total) if isinstance(t, Name) and t.text in columns]
+    near = far = 0.0 if np.isnan(wished) else wished
+    if along and total != phase.angle and np.isnan(wished):
+        # A position, as p in x − p, belongs within the data: between these two values.
+        ends = {along[0]: np.array([columns[along[0]].min(), columns[along[0]].max()])}
+        first_row = {name: column[0] for name, column in columns.items()}
+        near, far = value - sign * evaluate(total, {**first_row, **ends, **curve.values(x)})
     for period in (phase.turn / 2, phase.turn):
-        aim = 0.0 if np.isnan(wished) else wished
-        if is_position and np.isnan(wished):  # as p in x − p: the first place within the data
-            places = value - sign * evaluate(total, {**columns, **curve.values(x)})
-            aim = places.min() + min(period, np.ptp(places)) / 2
+        aim = near + np.clip(far - near, -period, period) / 2
         moved = x.copy()
         moved[phase.place] -= period * np.round((value - aim) / period)
         yield moved
