@@ -4,10 +4,15 @@ import numpy as np
 import pytest
 
 from lmhw.course.sample import Sample
-from lmhw.imu import motion
+from lmhw.imu import covariance, motion, quaternions
+from lmhw.imu.batch import Batch
+from lmhw.imu.integrator import State
+from lmhw.imu.jacobians import preintegration_jacobians
 from lmhw.plain import plain
-from lmhw.proofs.blocks import COURSE
+from lmhw.proofs.blocks import COURSE, EXACT
+from lmhw.proofs.slips import LIO_MAPPING
 from lmhw.studies import filter_factors, imu
+from lmhw.studies.estimator import bias_correction
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +29,7 @@ def test_the_sizes_of_the_slips(results):
     assert abs(sizes["early_sample"] - jump) <= turn / 2
     assert [sizes["plus_sign"], sizes["noise_subtracted"]] == pytest.approx([2, 2], abs=turn)
     assert sizes["extra_dt"] == pytest.approx(1 - dt, abs=1e-4)
+    assert sizes["lio_mapping"] == pytest.approx(1)
     assert results["vibrating_error"] == pytest.approx(imu.VIBRATION / 10.5, rel=0.2)
 
 
@@ -35,6 +41,49 @@ def test_the_unnormalised_quaternion_is_a_second_order_effect(results):
         for i in intervals
     ]
     assert results["unnormalised_change"] == pytest.approx(max(changes), rel=0.3)
+
+
+def test_the_unnormalised_quaternion_costs_up_to_half_the_square_of_the_angle():
+    changes = []
+    for angle in (0.0, 1.0, 3.0):
+        attitude = quaternions.from_rotation_vector(np.array([angle, 0.0, 0.0]))
+        interval = motion.interval(attitude, 0.1, 1 / motion.RATE_HZ)
+        start = State.start(attitude, motion.ACCEL_BIAS, motion.GYRO_BIAS)
+        changes.append(imu._unnormalised([interval], [start]))
+    bound = np.sum((interval.gyro_k * interval.dt) ** 2) / 2
+    assert changes[0] < bound / 100 < changes[1] < 0.8 * bound < changes[2] < 1.02 * bound
+
+
+def test_the_noise_settings_by_hand(results):
+    settings = results["noise_settings"]["settings"]
+    values = {name: setting["value"] for name, setting in settings.items()}
+    assert values == {"acc_n": 0.04, "gyr_n": 0.0034, "acc_w": 0.0424, "gyr_w": 0.000283}
+    assert [s["simulated_ratio"] for s in settings.values()] == pytest.approx([1] * 4, abs=0.04)
+
+
+def test_the_simulated_bias_wanders_as_its_density_says():
+    intervals, states = motion.trajectory(40)
+    variance = np.repeat([0, 0, 3e-3, 2e-5], 3) ** 2 * motion.RATE_HZ
+    (scatter,) = covariance.monte_carlo(intervals, states, variance, 2000, 0, every=40)
+    expected = np.repeat([3e-3, 2e-5], 3) ** 2 * 40 / motion.RATE_HZ
+    np.testing.assert_allclose(scatter.diagonal()[9:], expected, rtol=0.1)
+
+
+def test_the_bias_correction_is_first_order_and_its_check_can_fail(results):
+    assert results["bias_correction"]["order"] == 2
+    intervals, states = motion.trajectory(20)
+    slipped = bias_correction(
+        intervals, states, Batch.of(intervals).jacobians(COURSE | LIO_MAPPING)
+    )
+    assert slipped["order"] == 1
+
+
+def test_all_steps_at_once_equal_one_at_a_time():
+    intervals, _ = motion.trajectory(3)
+    intervals[1] = intervals[1]._replace(gyro_k=motion.GYRO_BIAS, gyro_k1=motion.GYRO_BIAS)
+    for interval, together in zip(intervals, Batch.of(intervals).jacobians(EXACT), strict=True):
+        alone = preintegration_jacobians(*interval)
+        np.testing.assert_allclose(np.hstack(together), np.hstack(alone), rtol=1e-10, atol=1e-20)
 
 
 def test_the_finite_difference_check_can_fail(results, monkeypatch):
