@@ -8,7 +8,7 @@ from typing import Any
 
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import Diagnosis, diagnose
-from lmhw.diagnosis.mistakes import FORMS, MISTAKES
+from lmhw.diagnosis.mistakes import VARIATIONS, MISTAKES
 from lmhw.diagnosis.program import Program
 from lmhw.errors import InputError
 from lmhw.solver import STRATEGIES
@@ -58,7 +58,7 @@ def generated(count: int, seed: int) -> Iterator[tuple[Program, str]]:
         ending = chance.choices(["whole", "stale truth", "rows only"], [7, 2, 1])[0]
         try:
             log = _log(program, ending)
-            shows = not program.forms or log != _log(Program(program.sample), ending)
+            shows = not program.variations or log != _log(Program(program.sample), ending)
         except InputError:  # the data overflow
             continue
         if shows:
@@ -69,7 +69,7 @@ def generated(count: int, seed: int) -> Iterator[tuple[Program, str]]:
 def _program(chance: random.Random) -> Program:
     strategies = [name for name, kind in STRATEGIES.items() if not kind.self_stopping]
     mistakes = [chance.choice(list(MISTAKES))] if chance.random() < 0.6 else []
-    forms = tuple(chance.choice([f for f in FORMS if FORMS[f] == name]) for name in mistakes)
+    variations = tuple(chance.choice([f for f in VARIATIONS if VARIATIONS[f] == name]) for name in mistakes)
     while True:
         settings = {
             k: chance.choice(v) for k, v in _CHOICES.items() if chance.random() < _SHARE_CHANGED
@@ -82,10 +82,10 @@ def _program(chance: random.Random) -> Program:
                 )
         model, strategy = chance.choice(["exp", "quadratic"]), chance.choice(strategies)
         right = Program(Sample(model=model, strategy=strategy, **settings))
-        program = Program(right.sample, forms)
+        program = Program(right.sample, variations)
         # Further out, the exponential leaves no trace of the noise in six digits.
         tame = program.is_linear or program.sample.points * program.sample.spacing <= 2
-        if tame and all(map(right.admits, forms)):
+        if tame and all(map(right.admits, variations)):
             return program
 
 

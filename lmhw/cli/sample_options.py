@@ -35,6 +35,10 @@ _OPTIONS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "max_rejections": (int, "K", "stop after K rejections in a row"),
     "max_iterations": (int, "K", "stop after K iterations"),
     "accept_above": (float, "EPS", "accept a step when ρ > EPS"),
+    "rule": (str, "CHANGES", "changes to the strategy, such as accept=1/11,reject=9"),
+    "rho_offset": (float, "V", "the guard that is added to the denominator of ρ"),
+    "root_chi2_ratio": (float, "R", "stop once √χ² ≤ R times the first χ²; 0 for never"),
+    "chi2_factor": (float, "F", "the log prints F·χ², such as 0.5"),
 }
 
 
@@ -42,7 +46,7 @@ def add_sample_options(parser: argparse.ArgumentParser, *, show_defaults: bool =
     group = parser.add_argument_group("the sample's settings")
     for name, (kind, metavar, text) in _OPTIONS.items():
         default = getattr(Sample, name)
-        if show_defaults and default is not None:
+        if show_defaults and default not in (None, ""):
             shown = ",".join(f"{v:g}" for v in default) if kind is _triple else default
             text += f" (default: {shown})"
         group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=text)

@@ -13,7 +13,8 @@ def format_log(sample: Sample, result: Result, *, trials: bool = False) -> str:
         trial_lines[trial.iteration].append(_trial_line(trial))
     lines = ["Test CurveFitting start..."]
     for index, row in enumerate(result.iterations):
-        lines += [f"iter: {index} , chi= {row.chi2:g} , Lambda= {row.mu:g}", *trial_lines[index]]
+        chi2 = sample.chi2_factor * row.chi2
+        lines += [f"iter: {index} , chi= {chi2:g} , Lambda= {row.mu:g}", *trial_lines[index]]
     parameters = [f"{value:g}" for value in result.x]
     width = max(map(len, parameters))  # Eigen pads a row to its widest entry
     return "\n".join(

@@ -10,13 +10,17 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.course.curves import CURVES
 from lmhw.course.noise import LIBRARIES, normal_draws
+from lmhw.course.rule import strategy_with
 from lmhw.errors import InputError
-from lmhw.solver import Edge, Problem, Result, Settings, Strategy, Vertex, strategy_named
+from lmhw.solver import Edge, Problem, Result, Settings, Strategy, Vertex
 
 MAX_POINTS = 1_000_000
 Triple = tuple[float, float, float]
 
-_SAMPLE_STOPS = ("mu0", "tau", "step_tolerance", "max_rejections", "max_iterations", "accept_above")
+_SOLVER_SETTINGS = (
+    *("mu0", "tau", "accept_above", "rho_offset"),
+    *("step_tolerance", "max_rejections", "max_iterations", "root_chi2_ratio"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +41,12 @@ class Sample:
     max_rejections: int = 11
     max_iterations: int = 30
     accept_above: float = 0.0
+    rule: str = ""
+    """Changes to the strategy, as `course.rule` reads them."""
+    rho_offset: float = 1e-3
+    root_chi2_ratio: float = 1e-6
+    chi2_factor: float = 1.0
+    """The log prints χ² times this."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -68,16 +78,14 @@ class Sample:
 
     def settings(self) -> Settings:
         """The sample's stops in place of ours, and its guard on the denominator of ρ."""
-        chosen = {name: getattr(self, name) for name in _SAMPLE_STOPS}
-        return Settings(
-            tolerance=None, max_evaluations=100_000, root_chi2_ratio=1e-6, rho_offset=1e-3, **chosen
-        )
+        chosen = {name: getattr(self, name) for name in _SOLVER_SETTINGS}
+        return Settings(tolerance=None, max_evaluations=100_000, **chosen)
 
     def run(self, strategy: type[Strategy] | None = None) -> Result:
-        strategy = strategy or strategy_named(self.strategy)
+        strategy = strategy or strategy_with(self.strategy, self.rule)
         if not strategy.self_stopping:
             return self.problem().solve(strategy, settings=self.settings())
-        if unused := [name for name in self.changes() if name in _SAMPLE_STOPS]:
+        if unused := [name for name in self.changes() if name in (*_SOLVER_SETTINGS, "rule")]:
             raise InputError(
                 f"{unused[0]} does not apply to {self.strategy}, which sets its own μ and stops"
             )
@@ -128,7 +136,7 @@ def _unmet_need(name: str, value: object, default: object) -> str | None:
     if choices := {"model": list(CURVES), "noise": list(LIBRARIES)}.get(name):
         return None if value in choices else " or ".join(choices)
     if isinstance(default, str):
-        return None if isinstance(value, str) else "a name"
+        return None if isinstance(value, str) else "text" if name == "rule" else "a name"
     if isinstance(default, tuple):
         triple = isinstance(value, tuple) and len(value) == 3 and all(map(_is_number, value))
         return None if triple else "three finite numbers"
@@ -139,4 +147,4 @@ def _unmet_need(name: str, value: object, default: object) -> str | None:
         return None if whole else f"a whole number from 1 to {MAX_POINTS:,}"
     if not (isinstance(value, int | float) and _is_number(value) and value >= 0):
         return "a finite number that is not negative"
-    return "above zero" if name == "spacing" and value == 0 else None
+    return "above zero" if name in ("spacing", "chi2_factor") and value == 0 else None

@@ -3,44 +3,41 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.course.sample import Sample
+from lmhw.diagnosis import scoring
 from lmhw.diagnosis.printed import LoggedRun, Printed
-from lmhw.diagnosis.program import Program, form_cost, setting_cost
-from lmhw.diagnosis.scales import TAUS, Scale, cost_of
+from lmhw.diagnosis.program import Program
+from lmhw.diagnosis.scales import TAUS, Scale
+from lmhw.diagnosis.scoring import cost_of, setting_cost
 from lmhw.errors import InputError
 
-UNIT_RANGE_COST = 0.8
-"""Of the spacing 1/N, whose digits N has paid for."""
-_STALE_TRUTH_COST = 1.0
-_CONTRADICTION = 4.0
-_OTHER_START_COST = 1.0
 _MOST_DIGITS = 10.0
 _UNMOVED_DIGITS = 3.0
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Candidate:
     """A problem: data and a start, as a program with the sample's own damping rule."""
 
     program: Program
     cost: float
     mu_cost: float
-    """Of the first μ, given this start."""
+    """The cost of the first μ, given this start."""
     first: float
     """The digits of agreement in the first χ²."""
     last: float
     """The same for the end of the log, less any contradiction. It does not depend on the start."""
     floor: float
     """The same between the last χ² and the minimum, which hardly depends on the truth either."""
-    opens: bool
-    """Nothing in row 0 contradicts it."""
+    fits_first_row: bool
 
     @property
-    def doubt(self) -> float:
+    def net_cost(self) -> float:
         """What it assumes, less what it explains. Above zero, it could be chance."""
         return self.cost + self.mu_cost - self.first - self.last
 
@@ -53,7 +50,9 @@ class Evidence:
     def cost(self, name: str, value: Any) -> float:
         """Nothing for a setting that is given, printed or the default."""
         if name == "truth" and self.run.truth and name not in self.given:
-            unprinted = _STALE_TRUTH_COST + (value != Sample.truth) * setting_cost(name, value)
+            unprinted = scoring.STALE_TRUTH_COST + (value != Sample.truth) * setting_cost(
+                name, value
+            )
             return 0.0 if value == self.run.truth else unprinted
         unmoved = name == "start" and self.run.estimate is not None and self.run.ends_at(value)
         free = name in self.given or value == getattr(Sample, name) or unmoved
@@ -65,17 +64,17 @@ class Evidence:
     def costs(self, settings: Mapping[str, Any]) -> float:
         costs = {name: self.cost(name, value) for name, value in settings.items()}
         if math.isclose(settings.get("points", 0) * settings.get("spacing", 0), 1):
-            costs["spacing"] = min(costs["spacing"], UNIT_RANGE_COST)
+            costs["spacing"] = min(costs["spacing"], scoring.UNIT_RANGE_COST)
         return sum(costs.values())
 
     @property
     def typed_mu_cost(self) -> float:
-        """Of the first μ as a number in the code."""
+        """The cost of the first μ as a number in the code."""
         unknown = 0 in self.run.rows and "mu0" not in self.given
         return min(cost_of(self.run.rows[0].mu.value), 6.0) if unknown else 0.0
 
     def mu_costs(self, peaks: Array) -> Array:
-        """Of the first μ for each value of max Hᵢᵢ: that of its τ, or of typing it."""
+        """The cost of the first μ for each value of max Hᵢᵢ: that of its τ, or of typing it."""
         if 0 not in self.run.rows or "mu0" in self.given:
             return np.zeros_like(peaks)
         mu, slack = self.run.rows[0].mu
@@ -87,7 +86,7 @@ class Evidence:
 
     def before_start(self, curve: str, mu_costs: Array) -> Array:
         """Those costs while the start is open: some other start may give the exponential its μ."""
-        return np.minimum(mu_costs, _OTHER_START_COST) if curve == "exp" else mu_costs
+        return np.minimum(mu_costs, scoring.OTHER_START_COST) if curve == "exp" else mu_costs
 
     def weigh(self, program: Program) -> Candidate | None:
         """None if the data or the start overflow, or if the default library makes these data."""
@@ -106,12 +105,12 @@ class Evidence:
         last, floor = self._ending(program)
         return Candidate(
             program,
-            cost=self.settings_cost(program.sample) + sum(map(form_cost, program.forms)),
+            cost=self.settings_cost(program.sample) + program.mistakes_cost,
             mu_cost=float(self.mu_costs(peak)[0]),
             first=first.chi2.agreement(chi2) if first else 0.0,
             last=last,
             floor=floor,
-            opens=first is None or first.chi2.matches(chi2),
+            fits_first_row=first is None or first.chi2.matches(chi2),
         )
 
     def _ending(self, program: Program) -> tuple[float, float]:
@@ -121,15 +120,15 @@ class Evidence:
         residual, jacobian = program.residual(point), program.true_jacobian(point)
         chi2, gradient = float(residual @ residual), residual @ jacobian
         excess = _attainable(jacobian.T @ jacobian, gradient)
-        unmoved = run.last == 0 and run.ends_at(np.array(program.sample.start))
+        unmoved = run.chi2_stands_still and run.ends_at(np.array(program.sample.start))
         if unmoved:  # printed parameters then confirm the start, and say nothing of the data
-            return (_UNMOVED_DIGITS, _UNMOVED_DIGITS) if run.never_moved else (0.0, 0.0)
+            return (_UNMOVED_DIGITS, _UNMOVED_DIGITS) if run.looks_unmoved else (0.0, 0.0)
         if not math.isfinite(chi2 + excess):
             return 0.0, 0.0
         least = max(chi2 - excess, 0.0)
         floor = last.agreement(least)
         if run.estimate is None:
-            return floor - _CONTRADICTION * (least > 1.5 * last.value), floor
+            return floor - scoring.CONTRADICTION * (least > 1.5 * last.value), floor
         blur = float(np.linalg.norm(np.abs(jacobian) @ run.estimate_slack)) ** 2
         blur += 2 * float(np.abs(gradient) @ run.estimate_slack)
         at_estimate = Printed(last.value, last.slack + blur).agreement(chi2)
@@ -137,7 +136,7 @@ class Evidence:
         variance = least / len(residual)
         nearness = 1.5 * Printed(variance, blur).agreement(variance + excess)
         digits = min(max(at_estimate, floor) + nearness, _MOST_DIGITS)
-        return digits - _CONTRADICTION * (chi2 - blur > 1.01 * last.value), floor
+        return digits - scoring.CONTRADICTION * (chi2 - blur > 1.01 * last.value), floor
 
 
 def _attainable(hessian: Array, gradient: Array) -> float:

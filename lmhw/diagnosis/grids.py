@@ -14,9 +14,10 @@ from lmhw.arrays import Array
 from lmhw.course.curves import CURVES, quadratic
 from lmhw.course.noise import LIBRARIES, normal_draws
 from lmhw.course.sample import Triple
-from lmhw.diagnosis.evidence import UNIT_RANGE_COST, Evidence
+from lmhw.diagnosis.evidence import Evidence
 from lmhw.diagnosis.printed import Printed
-from lmhw.diagnosis.scales import COEFFICIENTS, SIGMAS, USUAL_SIGMA_COST, Indices, Scale
+from lmhw.diagnosis.scales import COEFFICIENTS, SIGMAS, Indices, Scale
+from lmhw.diagnosis.scoring import UNIT_RANGE_COST
 
 Proposal = tuple[float, dict[str, Any]]
 """Some settings, after their cost."""
@@ -46,7 +47,7 @@ class Grid:
         """Over the grid, as a measure of work."""
         peaks = np.maximum(self.counts, self.sums((self.x * self.x) ** 2))
         self.mu_costs = evidence.mu_costs(peaks.ravel())
-        """Of the first μ: for the quadratic, and for the exponential from a start at zero."""
+        """The cost of the first μ: for the quadratic, and for the exponential from a start at zero."""
         self.sigmas = Scale.of({given["sigma"]: 0.0}) if "sigma" in given else SIGMAS
         libraries = [given["noise"]] if "noise" in given else LIBRARIES
         self.noises = {name: normal_draws(name, int(self.counts[-1])) for name in libraries}
@@ -122,18 +123,6 @@ class Grid:
                 yield from self._plainest(
                     curve, library, cells, sigmas, truths, miss + costs.sum(1)
                 )
-
-    def usual(self, curve: str, truth: Triple) -> Iterator[Proposal]:
-        """The plainest data that could have the first μ, with no more noise than χ² allows."""
-        usual = np.flatnonzero(self.sigmas.costs <= USUAL_SIGMA_COST)
-        costs = self._costs(curve, np.arange(self.costs.size), usual[:1])
-        plainest = np.argsort(costs, kind="stable")[:_KEPT]
-        cells, sigmas = (pairs.ravel() for pairs in np.meshgrid(plainest, usual))
-        lowest = np.fmin.reduce([row.chi2.value for row in self.evidence.run.rows.values()])
-        for library, squares in self.noise_squares.items():
-            floors = squares[cells % len(squares)] * self.sigmas.values[sigmas] ** 2
-            fit = floors <= 2 * lowest
-            yield from self._plainest(curve, library, cells[fit], sigmas[fit], np.array(truth))
 
     def _slope(self, curve: str, at: Triple) -> Array | float:
         """The derivative by c, of which those by a and b are multiples."""

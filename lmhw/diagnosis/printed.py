@@ -1,7 +1,7 @@
 """A run as its log shows it: numbers that are known only to their printed digits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -27,6 +27,13 @@ class Printed(NamedTuple):
 
     def is_rounding_of(self, number: float) -> bool:
         return abs(number - self.value) <= self.slack * 0.5 / HALF_UNIT
+
+    def times(self, factor: float) -> "Printed":
+        return Printed(self.value * factor, self.slack * factor)
+
+    def over(self, other: "Printed") -> "Printed":
+        ratio, slack = np.divide([self.value, self.slack], other.value).tolist()
+        return Printed(ratio, abs(slack) + abs(float(np.divide(ratio * other.slack, other.value))))
 
     def agreement(self, number: float) -> float:
         """How many leading digits the number shares with this one."""
@@ -65,10 +72,27 @@ class LoggedRun:
         return np.array([printed.slack for printed in self.parameters or ()])
 
     @cached_property
-    def never_moved(self) -> bool:
-        """Whether one row is followed by parameters as round as a typed start."""
+    def mu_ratios(self) -> dict[int, float]:
+        """Each row's μ over that of the row before it."""
+        pairs = ((k, self.rows.get(k - 1), row) for k, row in self.rows.items())
+        return {k: new.mu.value / old.mu.value for k, old, new in pairs if old and old.mu.value}
+
+    @cached_property
+    def chi2_stands_still(self) -> bool:
+        return 0 in self.rows and all(row.chi2 == self.rows[0].chi2 for row in self.rows.values())
+
+    @cached_property
+    def looks_unmoved(self) -> bool:
+        """Whether χ² stands still, and the parameters are as round as a typed start."""
         values = self.estimate
-        return not self.last and values is not None and bool((values == values.round(2)).all())
+        typed = values is not None and bool((abs(values - values.round(2)) < 1e-9).all())
+        return self.chi2_stands_still and typed
+
+    def read_as(self, chi2_factor: float, first_row: int) -> "LoggedRun":
+        """The run of a program that prints a multiple of χ², or counts from another row."""
+        rows = self.rows.items()
+        rows_ = {k - first_row: Row(row.chi2.times(1 / chi2_factor), row.mu) for k, row in rows}
+        return replace(self, rows=rows_)
 
     @cached_property
     def first_rise(self) -> int | None:

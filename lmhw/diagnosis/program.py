@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -9,9 +10,10 @@ import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.course.curves import CURVES
+from lmhw.course.rule import strategy_with
 from lmhw.course.sample import Sample
-from lmhw.diagnosis.mistakes import FORMS, MISTAKES, Form
-from lmhw.diagnosis.scales import coefficient_cost, cost_of
+from lmhw.diagnosis.mistakes import VARIATIONS, MISTAKES, Variation
+from lmhw.diagnosis.scoring import MISTAKE_COST
 from lmhw.diagnosis.variations import StaleChi2
 from lmhw.solver import Result, Strategy, Trial, solve, strategy_named
 from lmhw.solver.model import EPS
@@ -19,29 +21,48 @@ from lmhw.solver.rules import Gavin2
 
 DATA_SETTINGS = ("points", "spacing", "sigma", "truth", "noise")
 _SETTINGS = tuple(field.name for field in fields(Sample))
-_CHOICE_COSTS = {"model": 0.2, "strategy": 0.5, "noise": 0.7}
-_MISTAKE_COST = 1.5
-_SIGN_COST = 0.7
 
 
 @dataclass(frozen=True)
 class Program:
     sample: Sample
-    forms: tuple[Form, ...] = ()
+    variations: tuple[Variation, ...] = ()
 
     def changed(self, **settings: Any) -> Self:
         """Inferred settings need no checks, on which `replace` would spend a fifth of a search."""
         sample = object.__new__(Sample)
         vars(sample).update({name: getattr(self.sample, name) for name in _SETTINGS}, **settings)
-        return type(self)(sample, self.forms)
+        return type(self)(sample, self.variations)
 
     @property
     def mistakes(self) -> list[str]:
-        return [FORMS[form] for form in self.forms]
+        return [VARIATIONS[variation] for variation in self.variations]
+
+    @property
+    def mistakes_cost(self) -> float:
+        """A mistake costs more in any but its commonest variation."""
+        rare = [v is not MISTAKES[VARIATIONS[v]].variations[0] for v in self.variations]
+        return MISTAKE_COST * (len(rare) + sum(rare) / 2)
+
+    @property
+    def early_stops(self) -> dict[str, object]:
+        """The settings that can end its run before the sample's own would."""
+        signs = {"step_tolerance": 1, "accept_above": 1, "max_rejections": -1, "max_iterations": -1}
+        values = {name: getattr(self.sample, name) for name in signs}
+        return {k: v for k, v in values.items() if signs[k] * (v - getattr(Sample, k)) > 0}
+
+    def with_each(self, variations: Iterable[Variation]) -> Iterator[Self]:
+        """This program with each one more of these variations that it can have."""
+        for variation in filter(self.admits, variations):
+            chosen = (*self.variations, variation)
+            yield type(self)(self.sample, tuple(each for each in VARIATIONS if each in chosen))
 
     def curve(self, part: str) -> str:
         """The curve behind the "data", the "residual" or the "jacobian"."""
-        return next(filter(None, (getattr(form, part) for form in self.forms)), self.sample.model)
+        return next(
+            filter(None, (getattr(variation, part) for variation in self.variations)),
+            self.sample.model,
+        )
 
     @property
     def is_linear(self) -> bool:
@@ -60,15 +81,15 @@ class Program:
 
     def jacobian(self, abc: Array) -> Array:
         jacobian = CURVES[self.curve("jacobian")].jacobian(abc, self.data[0])
-        for form in self.forms:
-            if (form.order, form.signs) != (Form.order, Form.signs):
-                jacobian = jacobian[:, form.order] * np.array(form.signs)
+        for variation in self.variations:
+            if variation.changes_jacobian:
+                jacobian = jacobian[:, variation.order] * np.array(variation.signs)
         return jacobian
 
     @functools.cached_property
     def strategy(self) -> type[Strategy]:
-        rules: list[type] = [form.rule for form in self.forms if form.rule]
-        rules.append(strategy_named(self.sample.strategy))
+        rules: list[type] = [variation.rule for variation in self.variations if variation.rule]
+        rules.append(strategy_with(self.sample.strategy, self.sample.rule))
         return _mixed(tuple(rules))
 
     def stored_chi2(self, trial: Trial) -> float:
@@ -99,33 +120,14 @@ class Program:
         rounding = 4 * EPS * math.sqrt(chi2) * math.sqrt(chi2 + float(y @ y))
         return rounding / abs(trial.slope) if abs(trial.slope) > rounding else 1.0
 
-    def admits(self, form: Form) -> bool:
+    def admits(self, variation: Variation) -> bool:
         return (
-            FORMS[form] not in self.mistakes
-            and form.model in (None, self.sample.model)
-            and issubclass(strategy_named(self.sample.strategy), form.of)
-            and not (form.jacobian and self.curve("residual") != self.sample.model)
-            and not any(form.overlaps(other) for other in self.forms)
+            VARIATIONS[variation] not in self.mistakes
+            and variation.model in (None, self.sample.model)
+            and issubclass(strategy_named(self.sample.strategy), variation.of)
+            and not (variation.jacobian and self.curve("residual") != self.sample.model)
+            and not any(variation.overlaps(other) for other in self.variations)
         )
-
-
-@functools.lru_cache(maxsize=4096)
-def setting_cost(name: str, value: Any) -> float:
-    """Of a setting that is not the default."""
-    if isinstance(value, tuple):  # an entry that is kept or repeated is free
-        typed = {new for new, old in zip(value, getattr(Sample, name), strict=True) if new != old}
-        return max(1.0, sum(coefficient_cost(each) + _SIGN_COST * (each < 0) for each in typed))
-    if name == "spacing":  # the sample divides, as in i / 300.
-        return min(cost_of(value, Sample.spacing), 0.3 + cost_of(1 / value, 1 / Sample.spacing))
-    if name == "accept_above":  # seldom changed, and hardly ever by much
-        return cost_of(value) + 0.5 + 6 * float(value)
-    if name == "step_tolerance" and value > Sample.step_tolerance:  # people tighten it, as a rule
-        return cost_of(value, Sample.step_tolerance) + math.log10(value / Sample.step_tolerance)
-    return _CHOICE_COSTS.get(name) or cost_of(value, getattr(Sample, name))
-
-
-def form_cost(form: Form) -> float:
-    return _MISTAKE_COST + 0.7 * (form is not MISTAKES[FORMS[form]].forms[0])
 
 
 @functools.lru_cache(maxsize=64)
@@ -133,6 +135,6 @@ def _data(model: str, *settings: Any) -> tuple[Array, Array]:
     return Sample(model=model, **dict(zip(DATA_SETTINGS, settings, strict=True))).data
 
 
-@functools.cache
+@functools.lru_cache(maxsize=1024)
 def _mixed(bases: tuple[type, ...]) -> type[Strategy]:
     return type(bases[-1].__name__, bases, {})

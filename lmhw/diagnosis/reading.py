@@ -33,12 +33,26 @@ _NUMBER = rf"[-+]?(?:{_NOT_FINITE}|(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS}
 _WITH_COMMAS = rf"[-+]?{_DIGITS}(?:,{_DIGITS}){{1,9}}(?:\.{_DIGITS})?{_EXPONENT}"
 _FIELD = rf"(?:{_WITH_COMMAS}|{_NUMBER})(?![.,]?\d|e[-+]?\d*\s)"
 _IS = r"\s{0,20}[:=]?\s{0,20}"
-_ITER = rf"iter(?:ation)?{_IS}"
+_ITER = rf"iter(?:ation)?s?{_IS}[#\[]?"
 _GAP = r"(?:(?!iter)[^\n]){0,80}?\s{0,20}"
+_CHI = r"(?:chi|χ)(?:\^?2(?=\s*[:=])|[ _-]?squared?)?_?"
+_COST = rf"(?:{_CHI}|(?:err(?:or)?|cost|loss|residual)s?|误差|残差|代价)"
+_MU = r"(?:lambda|lamda|mu|λ|μ|damp(?:ing)?(?: factor)?|阻尼(?:因子|系数)?)_?"
+# Any other label, unless it is of something else that a solver prints.
+_WORD = r"[ ,;|\]]{0,9}(?![^=:]{0,40}(?:rho|ρ|alpha|α|time|step|norm))[^\W\d][^\n=:,]{0,30}(?=[=:])"
+_FIELDS = (
+    (_GAP + _CHI, "chi2", _GAP + _MU, "mu"),
+    (_GAP + _COST, "chi2", _GAP + _MU, "mu"),
+    (_GAP + _MU, "mu", _GAP + _COST, "chi2"),
+)
+_LABELLED = "|".join(
+    rf"{a}{_IS}(?P<{first}_{k}>{_FIELD}){b}{_IS}(?P<{second}_{k}>{_FIELD})"
+    for k, (a, first, b, second) in enumerate(_FIELDS)
+)
 _EVENT = re.compile(
-    rf"{_ITER}(?P<index>\d{{1,9}})(?!\d)"
-    rf"{_GAP}(?:chi|χ)(?:\^?2(?=\s*[:=]))?_?{_IS}(?P<chi2>{_FIELD})"
-    rf"{_GAP}(?:lambda|lamda|mu|λ|μ)_?{_IS}(?P<mu>{_FIELD})"
+    rf"(?:(?P<iter>{_ITER})|(?:step|epoch|loop|\bit|\bk|迭代(?:次数)?|第){_IS})"
+    rf"(?P<index>\d{{1,9}})(?!\.?\d)(?:{_LABELLED}|(?(iter)"
+    rf":?(?!\W*{_MU}){_WORD}{_IS}(?P<chi2_guessed>{_FIELD}){_WORD}{_IS}(?P<mu_guessed>{_FIELD})|(?!)))"
     rf"|(?P<broken>{_ITER}\d{{1,9}}[\s,]{{0,20}}chi)"
     rf"|(?P<header>{' ?'.join('curvefittingstart')})"
     rf"|(?P<parameters>{' ?'.join('afteroptimi')}[^\n:\d]{{0,80}}:?)"
@@ -55,6 +69,8 @@ class _Draft:
     endings: dict[str, list[str]] = field(default_factory=dict)
     elided_end: bool = False
     closed: bool = False
+    guessed: bool = False
+    """Its labels are unknown, so χ² and μ were told by their order."""
 
 
 def read_log(source: str) -> str:
@@ -88,6 +104,11 @@ def read_runs(text: str, name: str = "the text") -> tuple[list[LoggedRun], list[
             drafts[-1].endings[str(event.lastgroup)] = numbers = _triple(following, margin)
             if event["parameters"] and not numbers:
                 warnings.append(f"{name}, line {line}: no three final parameters follow")
+    drafts = [d for d in drafts if not d.guessed or d.endings or len(d.rows) > 2]
+    guesses = (draft.line for draft in drafts if draft.guessed)
+    warnings += [
+        f"{name}, line {k}: took a row's first number for χ², its second for μ" for k in guesses
+    ]
     return [_finished(draft) for draft in drafts], warnings[:_MOST_WARNINGS]
 
 
@@ -99,20 +120,22 @@ def _cleaned(text: str) -> str:
 
 
 def _add_row(drafts: list[_Draft], event: re.Match[str], line: int, name: str) -> None:
-    index = int(event["index"])
+    index, kind = int(event["index"]), str(event.lastgroup).partition("_")[2]
+    chi2, mu = event[f"chi2_{kind}"], event[f"mu_{kind}"]
     if index > MAX_ITERATION:
         raise InputError(
             f"{name}, line {line}: iteration {index} is past the limit of {MAX_ITERATION}"
         )
     rows = drafts[-1].rows if drafts and not (drafts[-1].closed or drafts[-1].endings) else {}
     last = next(reversed(rows), math.inf)
-    if index == last and rows[index][0] == event["chi2"]:
+    if index == last and rows[index][0] == chi2:
         return  # the row again, printed at each trial
     if index <= last:
         if len(drafts) == MAX_RUNS:
             raise InputError(f"{name} holds more than the limit of {MAX_RUNS} runs; split it")
         drafts.append(_Draft(line))
-    drafts[-1].rows[index] = event["chi2"], event["mu"]
+    drafts[-1].rows[index] = chi2, mu
+    drafts[-1].guessed |= kind == "guessed"
 
 
 def _triple(text: str, margin: str) -> list[str]:

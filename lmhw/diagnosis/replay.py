@@ -1,9 +1,10 @@
-"""Hold one program against one logged run, inferring its first μ and its limits on the way."""
+"""Hold one program against one logged run, inferring its first μ and its stops on the way."""
 
 import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,11 +12,14 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.diagnosis import scales
 from lmhw.diagnosis.printed import LoggedRun, Printed
-from lmhw.diagnosis.program import Program, setting_cost
+from lmhw.diagnosis.program import Program
+from lmhw.diagnosis.scoring import cost_of, setting_cost
 from lmhw.solver import Model, Result, Step, Strategy, Trial
 
-_LIFTED = {"step_tolerance": 1e-30, "max_rejections": 100, "max_iterations": 1001}
-_LIMIT_SCALES = (scales.TOLERANCES, scales.REJECTION_LIMITS, scales.ITERATION_LIMITS)
+_LIMITS = ("step_tolerance", "max_rejections", "max_iterations")
+_LIFTED = dict(zip(_LIMITS, (1e-30, 100, 1001), strict=True)) | {"root_chi2_ratio": 0.0}
+STOPS = {*_LIFTED, "accept_above"}
+"""The settings that decide where a run ends."""
 _USUAL_TOLERANCES = (1e-6, 1e-8, 1e-10, 1e-12, 1e-5, 1e-4)
 _MOST_TRIALS = 3000
 
@@ -31,7 +35,7 @@ class Difference(NamedTuple):
 
 
 def first_difference(run: LoggedRun, program: Program, result: Result) -> Difference | None:
-    """Rows past the log's last count as elided if the log says so or its parameters agree."""
+    """A replay may go on past the log's last row only if the log marks its end as left out."""
     rows, blurs = program.rows(result), np.zeros(len(result.iterations) + 1)
     for trial in result.trials:
         blurs[trial.iteration + 1 :] += program.mu_blur(trial)
@@ -41,21 +45,12 @@ def first_difference(run: LoggedRun, program: Program, result: Result) -> Differ
         for quantity, printed, value in zip(("chi2", "mu"), row, rows[index], strict=True):
             if not printed.matches(value, blurs[index] * (quantity == "mu")):
                 return Difference(index, quantity, printed.value, value)
-    agrees = run.ends_at(result.x)
-    if len(rows) > run.last + 1 and not (run.elided_end or (run.parameters and agrees)):
+    if len(rows) > run.last + 1 and not run.elided_end:
         return Difference(run.last + 1, "rows", run.last, len(rows) - 1)
+    if run.ends_at(result.x):
+        return None
     logged = [printed.value for printed in run.parameters or ()]
-    return None if agrees else Difference(run.last, "parameters", logged, result.x.tolist())
-
-
-def first_mu_setting(mu: Printed, peak: float) -> dict[str, float]:
-    """The plainer way to ask for this first μ, where `peak` is max Hᵢᵢ."""
-    ways = [{"mu0": mu.value}] if 0 <= mu.value < 1e300 else [{}]
-    if 0 < peak < math.inf and (
-        tau := scales.TAUS.plainest((mu.value - mu.slack) / peak, (mu.value + mu.slack) / peak)
-    ):
-        ways.append({"tau": tau})
-    return min(ways, key=lambda way: sum(map(scales.cost_of, way.values())))
+    return Difference(run.last, "parameters", logged, result.x.tolist())
 
 
 class _Halt(BaseException):
@@ -64,7 +59,7 @@ class _Halt(BaseException):
 
 @dataclass
 class Replay:
-    """A replay with the limits lifted, which halts at the first figure that differs."""
+    """A replay with the stops lifted, which halts at the first figure that differs."""
 
     run: LoggedRun
     program: Program
@@ -76,95 +71,63 @@ class Replay:
     exact: bool = True
     """Those that matched would print the same, without any allowance for rounding."""
     trials: int = 0
-    steps: list[list[float]] = field(default_factory=list)
-    """‖h‖² of each proposal, by iteration."""
+    lengths: list[list[float]] = field(default_factory=list)
+    """‖h‖² of each proposed step, by iteration."""
     gains: list[float] = field(default_factory=list)
     """ρ of each accepted step."""
     points: list[Array] = field(default_factory=list)
     mu_blur: float = 0.0
-    stuck: bool = False
-    """It would propose its last step for ever."""
 
     def play(self) -> Program | None:
-        """The program, with a first μ and limits under which it prints the whole log."""
-        lifted = {name: self.given.get(name, value) for name, value in _LIFTED.items()}
+        """The program, with a first μ and stops under which it prints the whole log."""
         watched = type("Watched", (_Watcher, self.program.strategy), {"replay": self})
         with contextlib.suppress(_Halt):
-            self.program.changed(**lifted).run(watched)
+            self.with_stops(_LIFTED).run(watched)
         if self.figures < 2 * len(self.run.rows):
             return None
-        for limits in sorted(self._endings(), key=self._cost):
-            program = self.with_limits(limits)
+        for program in sorted(dict.fromkeys(self._endings()), key=_cost):
             result = program.run()
             self.trials += 5 + len(result.trials)
             if first_difference(self.run, program, result) is None:
                 return program
-        if self.run.parameters:
-            self.miss = min(map(Printed.agreement, self.run.parameters, self.points[-1]))
         return None
 
-    def thresholds(self) -> list[float]:
-        """The other values of ε that would have rejected the last step but no confirmed one."""
-        confirmed = [rho for index, rho in enumerate(self.gains[:-1]) if index + 1 in self.run.rows]
-        low, high = min(self.gains, default=math.inf), min(confirmed, default=math.inf)
-        return [
-            value
-            for value in scales.THRESHOLDS.values.tolist()
-            if low <= value < high and value > self.program.sample.accept_above
-        ]
+    def with_stops(self, stops: Mapping[str, float]) -> Program:
+        return self.program.changed(**{k: v for k, v in stops.items() if k not in self.given})
 
-    def with_limits(self, limits: Mapping[str, float]) -> Program:
-        return self.program.changed(**{k: v for k, v in limits.items() if k not in self.given})
-
-    def limits(
-        self,
-        tolerance: tuple[float, float] = (0, math.inf),
-        rejections: tuple[float, float] = (0, math.inf),
-        iterations: float = math.inf,
+    def stops(
+        self, shortest: float = 0.0, longest: float = math.inf, rejections: float = math.inf
     ) -> dict[str, float]:
-        """The plainest limits within these ranges that let the confirmed iterations happen."""
-        passed = self.steps[: self.run.last if self.figures == 2 * len(self.run.rows) else -1]
-        ranges = (
-            (tolerance[0], min([tolerance[1], *map(min, filter(None, passed))])),
-            (max([rejections[0], *map(len, passed)]), rejections[1]),
-            (self.run.last + 1, iterations),
+        """The plainest limits that let the confirmed iterations happen, within these bounds."""
+        passed = self.lengths[: self.run.last if self.figures == 2 * len(self.run.rows) else -1]
+        values = (
+            scales.TOLERANCES.plainest(shortest, min([longest, *map(min, filter(None, passed))])),
+            scales.REJECTION_LIMITS.plainest(max(map(len, passed), default=0), rejections),
+            scales.ITERATION_LIMITS.plainest(self.run.last + 1, math.inf),
         )
-        values = [scale.plainest(*ends) for scale, ends in zip(_LIMIT_SCALES, ranges, strict=True)]
-        return {
-            name: type(lifted)(value)
-            for (name, lifted), value in zip(_LIFTED.items(), values, strict=True)
-            if value is not None
-        }
+        found = zip(_LIMITS, values, strict=True)
+        return {name: type(_LIFTED[name])(value) for name, value in found if value is not None}
 
-    def _endings(self) -> Iterator[dict[str, float]]:
-        """Limits for each way in which the run could have ended where the log does."""
-        run, last = self.run, self.steps[self.run.last]
-        shortest = min(last, default=0.0)
-        if run.ends_at(self.points[run.last]):
-            yield self.limits(tolerance=(shortest, math.inf))
-            yield self.limits(rejections=(0, math.inf if self.stuck else len(last) - 1))
-        if len(self.points) == run.last + 1:
-            return
-        onward = self.limits((0, shortest), (len(last), math.inf))
-        if run.ends_at(self.points[-1]):
-            yield onward  # the √χ² stop
-            yield onward | {"max_iterations": run.last + 1}
-        elif run.elided_end:
-            for tolerance in _USUAL_TOLERANCES:
-                yield onward | {"step_tolerance": tolerance}
-        else:
-            yield onward
-
-    def _cost(self, limits: Mapping[str, float]) -> float:
-        return sum(
-            setting_cost(*change) for change in self.with_limits(limits).sample.changes().items()
-        )
+    def _endings(self) -> Iterator[Program]:
+        """The program with stops for each way in which it could have ended where the log does."""
+        run, last, endings = self.run, self.lengths[self.run.last], []
+        shortest, moved = min(last, default=0.0), len(self.points) > run.last + 1
+        if run.ends_at(self.points[run.last]):  # on a short step, or on too many rejections
+            endings += [self.stops(shortest), self.stops(0, math.inf, len(last) - 1), self.stops()]
+        onward = self.stops(0, shortest)
+        onward["max_rejections"] = max(onward.get("max_rejections", 0), len(last))
+        if moved and run.ends_at(self.points[-1]):  # on √χ², or on too many iterations
+            endings += [onward, onward | {"max_iterations": run.last + 1}]
+        elif moved and run.elided_end:
+            endings += [onward | {"step_tolerance": each} for each in _USUAL_TOLERANCES]
+        for stops, root_stop in product(endings, ({}, {"root_chi2_ratio": 0.0})):
+            yield self.with_stops(stops | root_stop)
 
     def reach(self, x: Array, chi2: float, mu: float) -> None:
         """Note the start of an iteration, and compare it with its row."""
         index = len(self.points)
         self.points.append(x)
-        self.steps.append([])
+        self.lengths.append([])
         if index > self.run.last:
             raise _Halt
         row = self.run.rows.get(index, ())
@@ -176,6 +139,10 @@ class Replay:
             self.exact &= printed.is_rounding_of(value)
 
 
+def _cost(program: Program) -> float:
+    return sum(setting_cost(*change) for change in program.sample.changes().items())
+
+
 class _Watcher(Strategy):
     """Mixed in ahead of a program's strategy, to tell the replay what the loop is doing."""
 
@@ -185,20 +152,24 @@ class _Watcher(Strategy):
         super().begin(model)
         replay, first = self.replay, self.replay.run.rows.get(0)
         if first and not first.mu.matches(self.mu) and not {"mu0", "tau"} & set(replay.given):
-            peak = float(model.hessian.diagonal().max())
-            setting = first_mu_setting(first.mu, peak)
-            if "tau" in setting and self.mu != self.settings.tau * peak:  # a rule that ignores τ
-                setting = {"mu0": float(f"{setting['tau'] * peak:.10g}")}
-            replay.program = replay.program.changed(**setting)
-            self.mu = setting["tau"] * peak if "tau" in setting else setting.get("mu0", self.mu)
+            replay.program = replay.program.changed(**self._take_first_mu(first.mu, model))
         replay.reach(model.x, model.chi2, self.mu)
 
+    def _take_first_mu(self, mu: Printed, model: Model) -> dict[str, float]:
+        """Start from the logged μ, and give the plainer setting that asks for it: τ or μ₀."""
+        peak = float(model.hessian.diagonal().max())
+        tau = scales.TAUS.nearest(mu.times(1 / peak)) if peak else None
+        if tau and cost_of(tau) < cost_of(mu.value):
+            heeds_tau, self.mu = self.mu == self.settings.tau * peak, tau * peak
+            return {"tau": tau} if heeds_tau else {"mu0": float(f"{self.mu:.10g}")}
+        self.mu = mu.value if 0 <= mu.value < 1e300 else self.mu
+        return {"mu0": self.mu}
+
     def propose(self, model: Model) -> Step:
-        step, replay = super().propose(model), self.replay
-        length, earlier = float(step.h @ step.h), replay.steps[-1]
-        replay.stuck = earlier[-2:] == [length, length]
-        if replay.stuck or replay.trials > _MOST_TRIALS:
-            raise _Halt
+        step, earlier = super().propose(model), self.replay.lengths[-1]
+        length = float(step.h @ step.h)
+        if earlier[-2:] == [length, length] or self.replay.trials > _MOST_TRIALS:
+            raise _Halt  # it would propose this step for ever
         earlier.append(length)
         return step
 

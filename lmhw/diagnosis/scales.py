@@ -1,10 +1,5 @@
-"""The numbers that people type for a setting, each with a cost.
+"""The numbers that people type for a setting, each with its cost."""
 
-A cost is in decimal digits: about log₁₀ of how many numbers are as plain as this one. It compares
-directly with evidence, the digits on which a calculation and the log agree.
-"""
-
-import math
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
@@ -12,27 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmhw.arrays import Array
+from lmhw.diagnosis.printed import Printed
+from lmhw.diagnosis.scoring import coefficient_cost, cost_of
 
 Indices = NDArray[np.intp]
 _MOST_MATCHES = 200_000
-
-
-def cost_of(value: float, default: float | None = None) -> float:
-    """Of a setting that is not the default: its significant digits, and how far it strays."""
-    digits = f"{value:.9e}".partition("e")[0].replace(".", "").strip("0")
-    decades = abs(math.log10(value / default)) if value > 0 and default else 0.0
-    length = {"": 2.0, "1": 0.8, "2": 1.1, "5": 1.1, "15": 1.8, "25": 1.8}.get(digits)
-    return (length or 0.4 + 1.3 * len(digits)) + 0.2 * decades
-
-
-def coefficient_cost(value: float) -> float:
-    """Of a, b or c: how many numbers are no larger and no finer, and more if it is far out."""
-    steps = (10, 1, 0.5, 0.1, 0.05, 0.01, 1e-3)
-    step = next((step for step in steps if abs(math.remainder(value, step)) < 1e-9), 1e-5)
-    if step == 10:
-        return 0.4 + math.log10(1 + abs(value))
-    far = 2 * math.log10(math.hypot(1, value / 4))
-    return 0.3 + math.log10(2 * (abs(value) + (step < 1)) / step) + far
 
 
 class Scale(NamedTuple):
@@ -53,6 +32,10 @@ class Scale(NamedTuple):
         """The cheapest value from `low` to `high`; of equals, the least."""
         first, end = self.values.searchsorted(low), self.values.searchsorted(high, "right")
         return float(self.values[first + self.costs[first:end].argmin()]) if first < end else None
+
+    def nearest(self, number: Printed) -> float | None:
+        """The cheapest value that prints as this number."""
+        return self.plainest(number.value - number.slack, number.value + number.slack)
 
     def rounded(self, estimates: Array, error: float) -> tuple[Array, Array]:
         """The cheapest value near each estimate, and its cost: infinite where there is none."""
@@ -110,13 +93,18 @@ def _coefficients(reaches: dict[float, int]) -> Scale:
 
 
 SIGMAS = Scale.around(1.0, [0.0, *decimals(2, -4, 2), *decimals(3, -1, 1)])
-USUAL_SIGMA_COST = 2.0
-USUAL_SIGMAS: list[float] = SIGMAS.values[SIGMAS.costs <= USUAL_SIGMA_COST].tolist()
 TAUS = Scale.around(1e-5, decimals(2, -12, 3))
 TOLERANCES = Scale.around(1e-6, [*decimals(1, -20, -2), 1e-30])
 REJECTION_LIMITS = Scale.around(11, [*range(3, 101), 200, 1000])
 ITERATION_LIMITS = Scale.around(30, [*range(1, 1002)])
-THRESHOLDS = Scale.around(0.0, [1e-4, 1e-3, 0.01, 0.05, 0.1, 0.2, 0.25, 0.3, 0.5, 0.75])
+THRESHOLDS = (1e-4, 1e-3, 0.01, 0.05, 0.1, 0.2, 0.25, 0.3, 0.5, 0.75)
+EDGES = Scale.of({v: cost_of(v) for v in decimals(2, -3, 0)} | {0.25: 0, 0.75: 0, 0.5: 0.5})
+ALPHAS = Scale.around(0.1, [*decimals(1, -3, 0), 0.15, 0.25])
+_FACTORS = {v: 2.0 for v in (*decimals(2, 0, 2), 1.25, 1000)} | dict.fromkeys(range(1, 13), 1.0)
+_FRACTIONS = [*decimals(2, -1, 0), *(top / n for n in range(3, 10) for top in range(2, n))]
+FACTORS = Scale.of(
+    dict.fromkeys(_FRACTIONS, 2.5) | {1 / v: c for v, c in _FACTORS.items()} | _FACTORS
+)
 ROUND_COEFFICIENTS = _coefficients({0.1: 3, 0.5: 5, 1: 10, 5: 30})
 WIDE_COEFFICIENTS = _coefficients({0.05: 3, 0.1: 10, 0.5: 20, 1: 50, 10: 100})
 COEFFICIENTS = _coefficients({0.01: 3, 0.1: 10, 0.5: 20, 1: 100})

@@ -10,24 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lmhw.course.sample import Sample
-from lmhw.diagnosis import work
+from lmhw.diagnosis import rules, scales, scoring, work
+from lmhw.diagnosis.data_search import STAGES, DataSearch
 from lmhw.diagnosis.evidence import Candidate, Evidence
-from lmhw.diagnosis.guesses import SEARCHED, Guess, first_guesses
+from lmhw.diagnosis.mistakes import VARIATIONS, Variation
 from lmhw.diagnosis.printed import LoggedRun
-from lmhw.diagnosis.problems import Problems
-from lmhw.diagnosis.program import Program, form_cost
-from lmhw.diagnosis.replay import Replay, first_difference
+from lmhw.diagnosis.program import Program
+from lmhw.diagnosis.replay import Replay
+from lmhw.diagnosis.scoring import BENEFIT_OF_DOUBT, FIGURE, SURE, TIE_MARGIN
+from lmhw.diagnosis.walk import METHODS, Walk, Walker
 from lmhw.errors import InputError
-from lmhw.solver import Strategy
+from lmhw.solver import STRATEGIES
 
-# All in decimal digits, like costs.
-_TIE_MARGIN = 1.0
-_BENEFIT_OF_DOUBT = 2.5  # a mistake is not blamed for what a right program plausibly prints
-_FIGURE = 5.5  # the evidence in one printed number
-_LATER_FIGURE = 2.5  # less, since a row follows largely from the one before
-_SURE = 3.0
-_INEXACT = 1.5
-_NEAR_MISS = 3.5
+SEARCHED = [name for name, kind in STRATEGIES.items() if not kind.self_stopping]
+_ON_THE_WAY = [variation for variation in VARIATIONS if not variation.changes_problem]
+_LEADERS = 3  # of the replays that got furthest, those that get a further change
+_MOST_CHANGES = 3
 
 
 class Match(NamedTuple):
@@ -36,220 +34,201 @@ class Match(NamedTuple):
     exact: bool
 
     @property
-    def cost(self) -> float:
-        return self.settings_cost + sum(map(form_cost, self.program.forms))
-
-    @property
     def rank(self) -> tuple[float, int]:
-        strategy, blame = self.program.sample.strategy, _BENEFIT_OF_DOUBT * len(self.program.forms)
-        blame += _INEXACT * (not self.exact)
-        return round(self.cost + blame, 6), [*SEARCHED, strategy].index(strategy)
+        """Lowest for the match to report. Of equals, the first strategy in the table."""
+        cost = self.settings_cost + self.program.mistakes_cost
+        cost += BENEFIT_OF_DOUBT * len(self.program.variations)
+        cost += scoring.INEXACT_COST * (not self.exact)
+        strategy = self.program.sample.strategy
+        return round(cost, 6), [*SEARCHED, strategy].index(strategy)
 
-    def rivalled_by(self, settings_cost: float, mistakes: int) -> bool:
-        """A program with more mistakes must at least need plainer settings."""
-        spared = len(self.program.forms) - mistakes
-        margin = -1e-6 if spared < 0 else _TIE_MARGIN + spared * 2 * _BENEFIT_OF_DOUBT
-        return settings_cost <= self.settings_cost + margin
-
-
-class Attempt(NamedTuple):
-    problem: Candidate
-    replay: Replay
-    guess_cost: float = 0.0
-
-    @property
-    def later_digits(self) -> float:
-        """The evidence of the rows after the first."""
-        return _LATER_FIGURE * max(0, self.replay.figures - 2 * (0 in self.replay.run.rows))
-
-    @property
-    def doubt(self) -> float:
-        """Below zero only on evidence. A mistake must explain more than a figure to earn it."""
-        blame = _BENEFIT_OF_DOUBT * len(self.replay.program.forms)
-        evidence = self.later_digits + self.replay.miss / 10
-        return self.problem.doubt + self.guess_cost + blame - evidence
-
-    @property
-    def knows_data(self) -> bool:
-        """Whether the log confirms the data. Any noise gives a χ² that is roughly right."""
-        problem = self.problem
-        digits = problem.first * problem.opens + problem.last * (problem.last > _SURE + 1)
-        matched = list(self.replay.run.rows.values())[: (self.replay.figures + 1) // 2]
-        later = len(
-            {row.chi2.value for row in matched[1:]} - {row.chi2.value for row in matched[:1]}
-        )
-        return digits + _FIGURE * later > problem.cost + _SURE
+    def rivalled_by(self, other: "Match") -> bool:
+        """Whether the other is a tie. With more mistakes, it must at least have plainer settings."""
+        spared = len(self.program.variations) - len(other.program.variations)
+        margin = -1e-6 if spared < 0 else TIE_MARGIN + spared * 2 * BENEFIT_OF_DOUBT
+        return other.settings_cost <= self.settings_cost + margin
 
 
-class Search:
-    def __init__(self, run: LoggedRun, given: Mapping[str, Any]) -> None:
-        self.run, self.given, self.evidence = run, given, Evidence(run, given)
-        self.problems = Problems(self.evidence)
+class ProgramSearch:
+    """Each stage of the data search brings candidates; a promising one is examined in full."""
+
+    def __init__(self, run: LoggedRun, given: Mapping[str, Any], budget: float) -> None:
+        self.run, self.given, self.budget = run, given, budget
+        self.evidence = Evidence(run, given)
+        self.data = DataSearch(self.evidence)
         self.matches: list[Match] = []
         """The best first."""
-        self._sure = False
-        """A match is so far beyond chance that only ties are left to find."""
-        self._guesses = first_guesses(self.evidence)
-        self._nearest: Attempt | None = None
-        self._replay_work = 0.0
-        self._queue: list[tuple[float, int, Candidate, Guess, Iterator[Guess], float]] = []
+        self.walks: dict[Candidate, Walk] = {}
+        self.done = False
+        """A problem is so far beyond chance that no other is worth looking for."""
+        self._strategies = [given["strategy"]] if "strategy" in given else SEARCHED
+        self._stages = iter(STAGES.values())
+        self._queue: list[tuple[float, int, Candidate, Iterator[Program]]] = []
         self._order = itertools.count()
-        self._tried: set[Program] = set()
+        self._replays: dict[Candidate, dict[Program, Replay]] = {}
+        self._rows: dict[Candidate, int] = {}  # the most whose χ² any replay matched
 
-    @property
-    def work(self) -> float:
-        return self.problems.work + self._replay_work
-
-    def steps(self) -> Iterator[bool]:
-        """Search, pausing after each round."""
-        for candidates in self.problems.rounds():
-            opening = [problem for problem in candidates if problem.opens]
-            for problem in opening:
-                self._enqueue(problem, iter(self._guesses))
-            if any(problem.doubt < -_SURE for problem in opening):
-                self._replay_for(work.ROUND)  # too promising to be left untried
-            else:
-                self._replay_for(work.ROUND / 5)
-            if self._sure:
+    def advance(self, stages: int | None = None) -> None:
+        """Go through so many more stages, or all, unless the answer or the budget comes first."""
+        for stage in itertools.islice(self._stages, stages):
+            if self.done or self.data.work > self.budget:
                 return
-            yield True
-        while self._queue and not self._sure:
-            self._replay_for(work.ROUND / 5)
-            yield True
+            for problem in filter(lambda problem: problem.fits_first_row, stage(self.data)):
+                self._enqueue(problem, self._guesses(problem))
+            self._try_queue(self.data.work + work.STAGE / 3)
+        if stages is None and not self.done:
+            self._try_queue(self.budget)
 
-    def nearest(self) -> Attempt:
-        """The best that did not match: with confirmed data if any are, or else the plainest."""
-        weighed = filter(None, self.problems.candidates.values())
-        attempts = [Attempt(each, Replay(self.run, each.program, self.given)) for each in weighed]
-        if not attempts:
-            self.problems.rights[0].run()  # raises the reason why the given settings cannot run
-        if known := [each for each in (self._nearest, *attempts) if each and each.knows_data]:
-            best = min(known, key=lambda each: each.doubt)
-        else:
-            best = min(attempts, key=lambda each: each.problem.cost - each.problem.first / 4)
-        if best is not self._nearest:
-            best.replay.play()
-        return best
+    def _try_queue(self, limit: float) -> None:
+        """Take turns among the candidates. Each guess that fails makes the next less likely."""
+        horizon = math.inf  # once a problem is beyond doubt, only its near rivals are tried
+        while self._queue and self._queue[0][0] < horizon and self.data.work < self.budget:
+            if self.data.work > limit and self._queue[0][0] > -2 * SURE and not self.done:
+                return
+            *_, problem, guesses = heapq.heappop(self._queue)
+            for program in guesses:
+                self._replay(problem, program)
+                if not (self.done or self._later_digits(problem)):
+                    self._enqueue(problem, guesses)
+                    break
+            if self.done:
+                horizon = min(horizon, problem.net_cost + TIE_MARGIN)
 
-    def _replay_for(self, allowance: float) -> None:
-        limit = self._replay_work + allowance
-        while self._queue and self._replay_work < limit + self._grace():
-            was_sure = self._sure
-            *_, problem, guess, others, head_start = heapq.heappop(self._queue)
-            self._enqueue(problem, others, head_start)
-            self._try(problem, guess)
-            if self._sure and not was_sure:
-                limit = self._replay_work + work.TIES
+    def _enqueue(self, problem: Candidate, guesses: Iterator[Program]) -> None:
+        cost = problem.net_cost + 1.5 * math.log10(1 + len(self._replays.get(problem, ())))
+        heapq.heappush(self._queue, (cost, next(self._order), problem, guesses))
 
-    def _grace(self) -> float:
-        """The likely ties of a match may overrun a round, but not the budget."""
-        urgent = self._queue[0][0] == -math.inf
-        return work.LIKELY_TIES if urgent and self.work < work.BUDGET else 0
-
-    def _enqueue(self, problem: Candidate, guesses: Iterator[Guess], head_start: float = 0) -> None:
-        if guess := next((guess for guess in guesses if self._could_tie(problem, guess)), None):
-            doubt = problem.doubt + guess.cost - head_start
-            entry = doubt, next(self._order), problem, guess, guesses, head_start
-            heapq.heappush(self._queue, entry)
-
-    def _could_tie(self, problem: Candidate, guess: Guess) -> bool:
-        self._replay_work += work.OF_A_GLANCE
-        forms = problem.program.forms
-        cost = (
-            problem.cost
-            - sum(map(form_cost, forms))
-            + self.evidence.cost("strategy", guess.strategy)
-        )
-        return not self.matches or self.matches[0].rivalled_by(cost, len(forms + guess.forms))
-
-    def _try(self, problem: Candidate, guess: Guess) -> None:
-        program = guess.on(problem.program) if self._could_tie(problem, guess) else None
-        if program is None or program in self._tried:
+    def _guesses(self, problem: Candidate) -> Iterator[Program]:
+        """Each strategy, then the rules that a walk suggests, mistakes, and further changes."""
+        sample = problem.program.sample
+        rights = [problem.program.changed(strategy=name) for name in self._strategies]
+        yield from rights
+        searched = self.evidence.costs({"start": sample.start, "truth": sample.truth})
+        confirmed = problem.net_cost < -2 * SURE and not searched
+        if self.run.looks_unmoved or self._settled():
+            self.done |= confirmed
             return
-        self._tried.add(program)
+        if not (confirmed or self._later_digits(problem)):  # a walk that fails is slow
+            yield from self._mistaken(rights, _ON_THE_WAY)
+        walk = self.walks[problem] = self._walk(problem.program)
+        self.done |= confirmed or (walk.valid and problem.net_cost - walk.digits < -2 * SURE)
+        if walk.crossings and not {"strategy", "rule"} & set(self.given):
+            yield from (walk.program.changed(**rule) for rule in rules.proposals(self.run, walk))
+        variations = _ON_THE_WAY
+        if len(walk.crossings) > 1 and not walk.program.variations:
+            variations = [each for each in variations if not each.changes_jacobian]
+        for depth in range(_MOST_CHANGES):
+            # A mistake is not blamed until the right programs have had their changes.
+            if depth and self.matches or self._settled() and not self.matches[0].program.variations:
+                return
+            ranked = self._ranked(problem)
+            leaders = [each for each in ranked if depth or not each.program.mistakes][:_LEADERS]
+            if self._later_digits(problem) or ranked[0].miss > SURE:
+                yield from (changed for leader in leaders for changed in self._changes(leader))
+            programs = [leader.program for leader in leaders] + rights * (depth == 0)
+            yield from self._mistaken(programs, variations)
+
+    def _mistaken(self, programs: list[Program], variations: list[Variation]) -> Iterator[Program]:
+        for variation in variations:
+            for program in () if self._settled() else programs:
+                yield from program.with_each([variation])
+
+    def _settled(self) -> bool:
+        """Whether a program prints the run, with no stop that a mistake could stand in for."""
+        return self.done and bool(self.matches) and not self.matches[0].program.early_stops
+
+    def _walk(self, problem: Program) -> Walk:
+        """With the right Jacobian; failing that, with any wrong one that is valid."""
+        walks: list[Walk] = []
+        for program in [problem, *problem.with_each(v for v in _ON_THE_WAY if v.changes_jacobian)]:
+            price = work.of_evaluation(program.sample.points)
+            walker = Walker(self.run, program, work.WALK / price / (1 + 20 * bool(walks)))
+            walks.append(walker.best(METHODS[: 2 if walks else None]))
+            self.data.work += price * walker.evaluations
+            if walks[-1].valid or len(walks[0].crossings) > 1:
+                break
+        return walks[-1] if walks[-1].valid else walks[0]
+
+    def _ranked(self, problem: Candidate) -> list[Replay]:
+        """Its replays, led by those that explain the most of the log with the least."""
+
+        def net_cost(replay: Replay) -> float:
+            cost = self.evidence.settings_cost(replay.program.sample) + replay.program.mistakes_cost
+            return cost - FIGURE * replay.figures - replay.miss / 10
+
+        return sorted(self._replays.get(problem, {}).values(), key=net_cost)
+
+    def _changes(self, replay: Replay) -> Iterator[Program]:
+        """The program with one more of the things that students change."""
+        program, sample = replay.program, replay.program.sample
+        changes: list[dict[str, Any]] = [{"rho_offset": 0.0}, {"rho_offset": 1e-6}]
+        # A higher threshold on ρ would have rejected the last step, but no confirmed one.
+        confirmed = [rho for k, rho in enumerate(replay.gains[:-1]) if k + 1 in self.run.rows]
+        low, high = min(replay.gains, default=math.inf), min(confirmed, default=math.inf)
+        changes += [{"accept_above": each} for each in scales.THRESHOLDS if low <= each < high]
+        if 0 in self.run.rows and "tau" not in self.given and self.run.rows[0].mu.value > 0:
+            changes.append({"mu0": min(self.run.rows[0].mu.value, 1e299), "tau": Sample.tau})
+        if not {"strategy", "rule"} & set(self.given) and "rho-scale" not in sample.rule:
+            changes += [{"rule": f"{sample.rule},rho-scale={s}".strip(",")} for s in ("1/2", 2)]
+        yield from (program.changed(**c) for c in changes if not c.keys() & self.given.keys())
+
+    def _replay(self, problem: Candidate, program: Program) -> None:
+        """Replay a program once, and record it if it matches."""
+        replays = self._replays.setdefault(problem, {})
+        if program in replays or (replays and self.data.work > self.budget):
+            return
         replay = Replay(self.run, program, self.given)
         try:
             matched = replay.play()
         except InputError:  # a wrong Jacobian that overflows at the start
-            if not guess.forms:
+            if not program.variations:
                 raise
             return
-        self._replay_work += work.of_replay(replay.trials, program.sample.points)
-        attempt = Attempt(problem, replay, guess.cost)
-        if matched:
-            self._follow_match(attempt, guess, matched)
-        else:
-            self._follow_miss(attempt, guess)
-
-    def _follow_match(self, attempt: Attempt, guess: Guess, program: Program) -> None:
-        best = self.matches[:1]
-        self._record(attempt.problem, program, attempt.replay.exact)
-        if self.matches[:1] != best:
-            self._enqueue(attempt.problem, iter(self._likely_ties(guess)), math.inf)
-        if program.sample.step_tolerance > Sample.step_tolerance:  # ε can end a run early too
-            self._enqueue(attempt.problem, self._thresholds(attempt, guess), math.inf)
-
-    def _follow_miss(self, attempt: Attempt, guess: Guess) -> None:
-        problem, head_start = attempt.problem, attempt.later_digits
-        lag = attempt.doubt - self._nearest.doubt if self._nearest else -math.inf
-        if nearer := lag < 0:
-            self._nearest = attempt
-            if len(guess.forms) == 1:  # one mistake got further, and a second may finish
-                self._enqueue(problem, iter(guess.with_a_mistake()))
-        if attempt.replay.miss > _NEAR_MISS and lag < _TIE_MARGIN / 2 and not self.matches:
-            for other in self.problems.with_other_noise(problem):
-                self._enqueue(other, iter([guess]), head_start + attempt.replay.miss)
-        if nearer or guess.threshold is None:
-            self._enqueue(problem, self._thresholds(attempt, guess), head_start)
-
-    def _thresholds(self, attempt: Attempt, guess: Guess) -> Iterator[Guess]:
-        values = [] if "accept_above" in self.given else attempt.replay.thresholds()
-        costs = sorted((self.evidence.cost("accept_above", value), value) for value in values)
-        return (guess._replace(cost=guess.cost + cost, threshold=value) for cost, value in costs)
-
-    def _likely_ties(self, best: Guess) -> list[Guess]:
-        """Its mistakes under each strategy, and each mistake under its likeliest strategies."""
-        return [
-            guess
-            for guess in self._guesses
-            if guess.forms == best.forms
-            or guess.strategy in (best.strategy, Sample.strategy)
-            or any(form.of is not Strategy for form in guess.forms)
-        ]
-
-    def _record(self, problem: Candidate, program: Program, exact: bool) -> None:
-        """A wide search can hit any one figure, so a log must hold more than was assumed."""
+        replays[program] = replay
+        self._rows[problem] = max(self._rows.get(problem, 0), (replay.figures + 1) // 2)
+        self.data.work += work.of_replay(replay.trials, program.sample.points)
+        # Of a single row, a mistake and an early stop together could explain almost any ending.
+        if matched is None or (matched.variations and matched.early_stops and not self.run.last):
+            return
+        # A wide search can hit any one figure, so a log must hold more than was assumed.
         figures = len({row.chi2.value for row in self.run.rows.values()})
         figures += 3 * (not self.run.ends_at(np.array(program.sample.start)))
-        spare = _FIGURE * figures - problem.cost - max(problem.mu_cost - _SURE, 0)
+        spare = FIGURE * figures - problem.cost - max(problem.mu_cost - SURE, 0)
         spare += self.evidence.typed_mu_cost - problem.mu_cost  # the digits that τ·max Hᵢᵢ explains
         if spare > 0:
-            for each in (program, *self._shifted(program)):
-                match = Match(each, self.evidence.settings_cost(each.sample), exact)
+            for each in (matched, *self._from_zero(matched)):
+                match = Match(each, self.evidence.settings_cost(each.sample), replay.exact)
                 bisect.insort(self.matches, match, key=lambda match: match.rank)
-            self._sure |= spare > _SURE
+            self.done |= spare > SURE
 
-    def _shifted(self, program: Program) -> Iterator[Program]:
+    def _from_zero(self, program: Program) -> Iterator[Program]:
         """The quadratic's rows depend only on truth − start, so its start may have been zero."""
         sample = program.sample
         free = not (self.run.parameters or {"truth", "start"} & set(self.given))
         if free and program.is_linear and any(sample.start):
             truth = np.subtract(sample.truth, sample.start).round(9) + 0.0
             twin = program.changed(truth=tuple(truth.tolist()), start=Sample.start)
-            result = twin.run()
-            self._replay_work += work.of_replay(len(result.trials), sample.points)
-            if first_difference(self.run, twin, result) is None:
-                yield twin
+            yield from filter(None, [Replay(self.run, twin, self.given).play()])
 
+    def _later_digits(self, problem: Candidate) -> float:
+        """The evidence for a problem in the rows after the first."""
+        chi2s = {row.chi2 for row in list(self.run.rows.values())[: self._rows.get(problem, 0)]}
+        walked = self.walks[problem].digits if problem in self.walks else 0.0
+        return max(FIGURE * (len(chi2s) - 1), walked, 0.0)
 
-def share_budget(searches: list[Search]) -> None:
-    """Advance whichever search has had least, so that easy runs leave the rest to hard ones."""
-    unfinished = {search: search.steps() for search in searches}
-    spent = 0.0
-    while unfinished:
-        search = min(unfinished, key=lambda search: search.work)
-        before = search.work
-        entitled = spent < work.BUDGET or before < work.SHARE
-        if not (entitled and next(unfinished[search], False)):
-            del unfinished[search]
-        spent += search.work - before
+    def knows_data(self, problem: Candidate) -> bool:
+        """Whether the log confirms the data. Any noise gives a χ² that is roughly right."""
+        digits = problem.first * problem.fits_first_row + problem.last * (problem.last > SURE + 1)
+        return digits + self._later_digits(problem) > problem.cost + SURE
+
+    def nearest(self) -> tuple[Candidate, list[Replay]]:
+        """The best that did not match: with confirmed data if any are, or else the plainest."""
+        problems = list(filter(None, self.data.candidates.values()))
+        if not problems:
+            self.data.rights[0].run()  # raises the reason why the given settings cannot run
+        if known := list(filter(self.knows_data, problems)):
+            best = min(known, key=lambda each: each.net_cost - self._later_digits(each))
+        else:
+            best = min(problems, key=lambda each: each.cost - each.first / 4)
+        self._replay(best, best.program)
+        return best, self._ranked(best)

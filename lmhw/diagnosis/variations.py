@@ -19,7 +19,7 @@ class AlphaSignScaledStep(AlphaSign):
 
 class MinForMax(Floored):
     def floored(self, mu: float) -> float:
-        return min(mu, 1e-7)
+        return min(mu, super().floored(0.0))
 
 
 class NuKept(Nielsen):
@@ -48,6 +48,11 @@ class OnlyBestSteps(Marquardt):
 class BestAndWorstSteps(OnlyBestSteps):
     def accepts(self, trial: Trial) -> bool:
         return not 1 / 4 <= trial.rho <= 3 / 4
+
+
+class Undamped(Strategy):
+    def propose(self, model: Model) -> Step:
+        return self.step(model, np.linalg.solve(model.hessian, model.b).astype(float))
 
 
 class StaleChi2(Strategy):

@@ -2,25 +2,38 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lmhw.course.sample import Sample
-from lmhw.diagnosis.ending import Ending, ending
-from lmhw.diagnosis.mistakes import FORMS, MISTAKES, Form
+from lmhw.diagnosis import work
+from lmhw.diagnosis.ending import Ending, ending, never_moved
+from lmhw.diagnosis.mistakes import MISTAKES, VARIATIONS, Variation
 from lmhw.diagnosis.printed import LoggedRun
 from lmhw.diagnosis.program import DATA_SETTINGS, Program
 from lmhw.diagnosis.reading import EXPECTED_LINE, read_runs
-from lmhw.diagnosis.replay import Difference, first_difference
-from lmhw.diagnosis.search import Match, Search, share_budget
+from lmhw.diagnosis.replay import STOPS, Difference, first_difference
+from lmhw.diagnosis.scoring import SURE
+from lmhw.diagnosis.search import Match, ProgramSearch
+from lmhw.diagnosis.walk import Walk
 from lmhw.errors import InputError
 from lmhw.phrase import Phrase
 from lmhw.solver import Result, strategy_named
+from lmhw.solver.rules import Gavin2
 
 _MOST_TIES = 12
+_FIRST_STAGES = 2
+_HIDDEN_BY = {"damping": "damping-not-added", "jacobian": "jacobian-not-changed"}
+_RULE_SETTINGS = ("strategy", "rule", "noise", "mu0", "tau", "chi2_factor", "rho_offset")
+_TESTS: list[dict[str, Any]] = [
+    {},
+    {"max_rejections": 100},
+    *({"start": (0.0, 0.0, c), "max_rejections": 100} for c in (-0.5, -1.0, -2.0, -4.0)),
+]
 
 
 class Verdict(StrEnum):
@@ -47,16 +60,38 @@ class Diagnosis:
     replay: Result
     difference: Difference | None
     """None if the replay prints the whole run."""
-    findings: list[Finding]
-    ties: list[Program]
-    """Others that print the whole run too."""
     ending: Ending
+    findings: list[Finding]
+    ties: list[Program] = field(default_factory=list)
+    """Others that print the whole run too."""
+    walk: Walk | None = None
+    steps_valid: bool | None = None
+    stalled: bool = False
+    untested: list[str] = field(default_factory=list)
+    assumed: dict[str, object] = field(default_factory=dict)
+    """The settings that were inferred only from where the run ends."""
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether it ends above the minimum on an assumed stop, which may stand in for a bug."""
+        early = self.assumed.keys() & self.program.early_stops
+        return bool(early and self.run.parameters and not self.ending.converged)
 
     @property
     def verdict(self) -> Verdict:
         if self.findings:
             return Verdict.MISTAKE
-        return Verdict.UNEXPLAINED if self.difference else Verdict.REPRODUCED
+        return Verdict.UNEXPLAINED if self.difference or self.cut_short else Verdict.REPRODUCED
+
+    @cached_property
+    def test_run(self) -> Sample | None:
+        """A run of this rule on the exponential that rejects a step and then goes on."""
+        kept = {name: getattr(self.program.sample, name) for name in _RULE_SETTINGS}
+        for settings in _TESTS:
+            sample = Sample(**kept | settings)
+            if _shows_rejection(result := sample.run()) and sample.reaches_minimum(result.chi2):
+                return sample
+        return None
 
 
 def diagnose(
@@ -79,71 +114,141 @@ def diagnose(
         raise InputError(f"{name} holds no solver log; expected lines like `{EXPECTED_LINE}`")
     for warning in warnings:
         warn(warning)
+    contents = [repr(replace(run, line=0)) for run in runs]  # a run may be pasted twice
+    distinct = dict(zip(contents, runs, strict=True))
+    budget = max(work.SHARE, work.BUDGET / max(len(distinct), 1))
     with np.errstate(all="ignore"):  # most guesses overflow somewhere
-        searches = {_content(run): Search(run, given) for run in runs}
-        share_budget(list(searches.values()))
-        found = {content: _conclude(search) for content, search in searches.items()}
-    return [replace(found[_content(run)], run=run) for run in runs]
+        found = {key: _conclude(_searched(run, given, budget)) for key, run in distinct.items()}
+    return [
+        replace(found[key], run=replace(found[key].run, line=run.line))
+        for key, run in zip(contents, runs, strict=True)
+    ]
 
 
-def _content(run: LoggedRun) -> str:
-    """The same for a run that was pasted twice."""
-    return repr(replace(run, line=0))
+def _searched(run: LoggedRun, given: dict[str, Any], budget: float) -> ProgramSearch:
+    """Some programs print ½χ², or count from 1. Those readings get only the first stages."""
+    factors = [given["chi2_factor"]] if "chi2_factor" in given else [1.0, 0.5]
+    searches = []
+    for factor in factors:
+        for first_row in sorted({0, min(run.rows)} & {0, 1}):
+            reading = run.read_as(factor, first_row)
+            searches.append(ProgramSearch(reading, given | {"chi2_factor": factor}, budget))
+            searches[-1].advance(_FIRST_STAGES)
+            if searches[-1].done:
+                return searches[-1]
+    searches[0].advance()
+    return searches[0]
 
 
-def _conclude(search: Search) -> Diagnosis:
-    run = search.run
+def _conclude(search: ProgramSearch) -> Diagnosis:
     if not search.matches:
         return _without_match(search)
-    best, *others = search.matches
-    program, ties = best.program, _ties(best, others)
-    result = program.run()
+    run, (best, *others) = search.run, search.matches
+    program, result = best.program, best.program.run()
+    changes = program.sample.changes().items()
+    assumed = {name: value for name, value in changes if name in STOPS - search.given.keys()}
+    stalled = not any(trial.accepted for trial in result.trials)
+    if stalled and (program.variations or assumed or "strategy" not in search.given):
+        return _without_match(search)
     end = ending(run, program)
     if run.parameters:  # the replay knows them to more digits
         end = end._replace(chi2=result.chi2)
-    return Diagnosis(run, program, result, None, _findings(run, program), ties, end)
+    findings = [finding for each in program.variations if (finding := _finding(run, program, each))]
+    untested = ["acceptance"] if stalled else ["rejection"] * (not _shows_rejection(result, run))
+    if not (stalled or findings):
+        untested += [part for part, name in _HIDDEN_BY.items() if _could_hide(run, program, name)]
+    ties = _ties(best, others)
+    # The variations of a rule for μ leave each step an LM step.
+    spoiled = [v for each in (program, *ties) for v in each.variations if v.spoils_steps]
+    valid = None if stalled or spoiled else True
+    valid = False if any(each.spoils_steps for each in program.variations) else valid
+    return Diagnosis(
+        run, program, result, None, end, findings, ties, None, valid, stalled, untested, assumed
+    )
 
 
-def _findings(run: LoggedRun, program: Program) -> list[Finding]:
-    return [finding for form in program.forms if (finding := _finding(run, program, form))]
+def _shows_rejection(result: Result, run: LoggedRun | None = None) -> bool:
+    """Whether a row follows a rejection. Those that end a run leave no trace."""
+    last = run.last if run else len(result.iterations) - 1
+    return any(trial.rejected and trial.iteration < last for trial in result.trials)
 
 
-def _finding(run: LoggedRun, program: Program, form: Form) -> Finding | None:
-    """None if the log would be the same without this form."""
-    mended = replace(program, forms=tuple(other for other in program.forms if other is not form))
+def _could_hide(run: LoggedRun, program: Program, mistake: str) -> bool:
+    """Whether the log would be the same with this mistake."""
+    wrongs = program.with_each(MISTAKES[mistake].variations)
+    try:
+        return any(first_difference(run, wrong, wrong.run()) is None for wrong in wrongs)
+    except InputError:  # the other curve overflows at this start
+        return False
+
+
+def _finding(run: LoggedRun, program: Program, variation: Variation) -> Finding | None:
+    """None if the log would be the same without this variation."""
+    others = tuple(other for other in program.variations if other is not variation)
+    mended, name = replace(program, variations=others), VARIATIONS[variation]
     try:
         difference = first_difference(run, mended, mended.run())
     except InputError:  # the right curve overflows at this start
-        return Finding(FORMS[form], min(run.rows), None, form.detail)
-    return difference and Finding(FORMS[form], difference.row, difference, form.detail)
+        return Finding(name, min(run.rows), None, variation.detail)
+    return difference and Finding(name, difference.row, difference, variation.detail)
 
 
 def _ties(best: Match, others: list[Match]) -> list[Program]:
-    """One for each strategy and set of mistakes on each problem: limits alone make no tie."""
+    """One for each strategy and set of mistakes on each problem: stops alone make no tie."""
 
     def kind(program: Program) -> tuple[object, ...]:
         names = ("model", "strategy", "start", *DATA_SETTINGS)
         return *(getattr(program.sample, name) for name in names), *program.mistakes
 
     kinds = {kind(best.program): best.program}
-    for program, cost, _ in others:
-        if best.rivalled_by(cost, len(program.forms)):
-            kinds.setdefault(kind(program), program)
+    for other in filter(best.rivalled_by, others):
+        kinds.setdefault(kind(other.program), other.program)
     return list(kinds.values())[1 : 1 + _MOST_TIES]
 
 
-def _without_match(search: Search) -> Diagnosis:
-    run, nearest = search.run, search.nearest()
-    program = nearest.replay.with_limits(nearest.replay.limits())
+def _without_match(search: ProgramSearch) -> Diagnosis:
+    """What the walk and the log itself show."""
+    run, (problem, replays) = search.run, search.nearest()
+    end = ending(run, problem.program if search.knows_data(problem) else None)
+    stalled = never_moved(run, end)
+    walk = search.walks.get(problem) if end.least is not None and not stalled else None
+    rows = _symptoms(run, end, problem.program, walk if walk and walk.valid else None)
+    # The nearest replay must not suggest a mistake, or a rule, that the log does not show.
+    searching = walk and walk.valid and walk.method.length != "whole"
+    fitting = (
+        replay.with_stops(replay.stops())
+        for replay in replays
+        if set(replay.program.mistakes) <= rows.keys()
+        and (issubclass(replay.program.strategy, Gavin2) or not searching)
+    )
+    program = next(fitting, problem.program) if not stalled else problem.program
     result = program.run()
-    end = ending(run, program if nearest.knows_data else None)
+    difference = first_difference(run, program, result) or Difference(0, "rows", run.last, run.last)
+    findings = [Finding(name, row) for name, row in rows.items()]
+    valid, rejected = None, any(ratio > 1 for ratio in run.mu_ratios.values())
+    if walk and walk.valid:
+        # At (0, 0, 0) the two curves have one Jacobian, so a single step cannot tell them apart.
+        valid = True if run.last > 1 or any(program.sample.start) else None
+        valid = False if any(each.spoils_steps for each in walk.program.variations) else valid
+        rejected = sum(each.mu == run.rows[each.row].mu for each in walk.crossings) < run.last
+    elif walk and walk.broken is not None:
+        start_cost = search.evidence.cost("start", program.sample.start)
+        valid = False if problem.first + walk.digits > start_cost + SURE else None
+    untested = ["acceptance"] if stalled else ["rejection"] * (not rejected)
+    return Diagnosis(
+        run, program, result, difference, end, findings, [], walk, valid, stalled, untested
+    )
+
+
+def _symptoms(run: LoggedRun, end: Ending, problem: Program, walk: Walk | None) -> dict[str, int]:
+    """The mistakes that need no replay, each with the row that shows it."""
     reached = math.nan if end.least is None else end.chi2 if run.parameters else end.least
-    findings = [
-        Finding(name, row)
-        for name, mistake in MISTAKES.items()
-        if (row := mistake.symptom(run, reached)) is not None
-    ]
-    difference = first_difference(run, program, result)
-    if difference is None:  # the work ran out just short of this match
-        findings = _findings(run, program)
-    return Diagnosis(run, program, result, difference, findings, [], end)
+    rows = {name: mistake.symptom(run, reached) for name, mistake in MISTAKES.items()}
+    if end.least is not None:
+        rows |= {VARIATIONS[each]: 0 for each in problem.variations if each.changes_problem}
+    if walk:
+        rows |= {
+            VARIATIONS[each]: int(not each.changes_problem) for each in walk.program.variations
+        }
+        rows |= {name: 1 for name in MISTAKES if name == walk.method.length}
+    return {name: row for name, row in rows.items() if row is not None}

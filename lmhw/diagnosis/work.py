@@ -1,18 +1,19 @@
 """The search counts its work and never reads a clock, so every machine gives the same answer.
 
-A unit is about a microsecond on a small server.
+A unit is about a microsecond on a small server. Each function gives the work of one operation.
 """
 
 BUDGET = 850_000
 """For a whole log."""
-SHARE = 300_000
+SHARE = 400_000
 """What each run may use even so, in a log of many."""
-ROUND = 100_000
-"""The most for one piece of a round: its lattices, its weighing or its replays."""
-TIES = 70_000
-LIKELY_TIES = 200_000
-OF_A_GLANCE = 12
-"""At a guess, to see whether it is worth a replay."""
+STAGE = 100_000
+"""The most for one piece of a stage: its lattices, or its weighing."""
+WALK = 200_000
+
+
+def of_evaluation(points: int) -> float:
+    return 25 + 0.01 * points
 
 
 def of_replay(trials: int, points: int) -> float:

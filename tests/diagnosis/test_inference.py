@@ -15,7 +15,7 @@ from lmhw.course.sample import Sample
 from lmhw.diagnosis import diagnose
 from lmhw.diagnosis.account import account
 from lmhw.diagnosis.guesses import SEARCHED, Guess
-from lmhw.diagnosis.mistakes import FORMS, MISTAKES
+from lmhw.diagnosis.mistakes import VARIATIONS, MISTAKES
 from lmhw.diagnosis.program import Program
 from lmhw.studies.compare import summary
 
@@ -151,8 +151,8 @@ def test_mistakes_combine():
 @pytest.mark.parametrize("strategy", SEARCHED)
 def test_any_two_mistakes_that_a_strategy_admits_can_be_run(strategy):
     problem = Program(Sample(model="quadratic", points=10, max_iterations=2))
-    for forms in combinations(FORMS, 2):
-        if program := Guess(0.0, strategy, forms).on(problem):
+    for variations in combinations(VARIATIONS, 2):
+        if program := Guess(0.0, strategy, variations).on(problem):
             assert program.rows(program.run())[0][0] > 0
 
 
