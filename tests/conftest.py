@@ -36,6 +36,11 @@ def nist_folder():
 
 
 @pytest.fixture
+def programs_folder():
+    return outside_folder("programs")
+
+
+@pytest.fixture
 def logs_folder():
     return outside_folder("logs")
 

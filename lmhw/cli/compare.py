@@ -1,28 +1,24 @@
-"""Check a log of the C++ sample against exact replays.
+"""Check a log of the C++ sample, step by step.
 
-Each run in the log is reproduced, traced to a mistake, or left unexplained. Settings are
-inferred; an option fixes one.
+Each run in the log is reproduced, traced to a mistake, or left unexplained. Settings and
+home-made rules are inferred; an option fixes one.
 """
 
 import argparse
-import re
 import sys
-import unicodedata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lmhw.cli.console import print_json, progress, warn
 from lmhw.cli.sample_options import add_sample_options, given_settings
 from lmhw.phrase import Phrase
+from lmhw.publish import folder
+from lmhw.publish.terminal import labelled
 from lmhw.publish.translation import translate
 from lmhw.text import source_name
 
 if TYPE_CHECKING:
     from lmhw.diagnosis import Diagnosis
-
-_MARGIN = 14
-_WIDTH = 100
-_WORD = re.compile(r"(?:[^\s\u3000-\u9fff，：；]+|\S)[，。：；、）]*\s*")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,16 +33,18 @@ def run(arguments: argparse.Namespace) -> int:
     from lmhw.diagnosis import Verdict, diagnose, read_log
     from lmhw.studies.compare import summary
 
+    inputs = [arguments.log, *filter(None, [(arguments.strategy or "").rpartition(":")[0]])]
+    if arguments.out is not None:
+        folder.prepare(arguments.out, inputs)
     if arguments.log == "-" and sys.stdin.isatty():
         progress("Paste the log, then press Ctrl-D (on Windows, Ctrl-Z and Enter).")
     name, text = source_name(arguments.log), read_log(arguments.log)
     diagnoses = diagnose(text, given_settings(arguments), name=name, warn=warn)
     if arguments.out is not None:
-        from lmhw.publish import folder
         from lmhw.publish.compare_report import compare_report
 
         files = compare_report(diagnoses, Path(name).name, arguments.lang)
-        folder.write(arguments.out, files)
+        folder.write(arguments.out, files, command="compare", inputs=inputs, warn=warn)
         progress(f"Wrote {arguments.out / 'index.html'}")
     if arguments.json:
         print_json({"runs": [summary(diagnosis) for diagnosis in diagnoses]})
@@ -68,24 +66,5 @@ def as_text(number: int, diagnosis: "Diagnosis", lang: str = "en") -> str:
     lines = [translate(lang, title) + (ids and f" ({ids})")]
     for label, sentences, code in account(diagnosis):
         prose = (" " if lang == "en" else "").join(translate(lang, each) for each in sentences)
-        margin = f"  {translate(lang, label)}"
-        # Code stays on one line, to be copied.
-        for text in [*wrapped(prose, _WIDTH - _MARGIN), *filter(None, [code])]:
-            lines.append(margin + " " * max(1, _MARGIN - columns(margin)) + text)
-            margin = ""
+        lines += labelled(translate(lang, label), [prose], code)
     return "\n".join(lines)
-
-
-def columns(text: str) -> int:
-    """How wide the text is in a terminal, where a Chinese character takes two columns."""
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
-
-
-def wrapped(text: str, width: int) -> list[str]:
-    """Lines of at most `width` columns. Chinese may break anywhere but before punctuation."""
-    lines = [""]
-    for word in _WORD.findall(text):
-        if lines[-1] and columns(lines[-1] + word.rstrip()) > width:
-            lines.append("")
-        lines[-1] += word
-    return [line.rstrip() for line in lines if line]

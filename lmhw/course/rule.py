@@ -130,7 +130,7 @@ def _read_value(name: str, text: str, change: str) -> object:
 
 def strategy_with(name: str, rule: str) -> type[Strategy]:
     """The named strategy, with the changes of this rule."""
-    return _changed(strategy_named(name), read_rule(rule))
+    return _changed(strategy_named(name), read_rule(rule))  # type: ignore[arg-type]
 
 
 @functools.lru_cache(maxsize=1024)

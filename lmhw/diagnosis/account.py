@@ -69,7 +69,9 @@ def _stall(diagnosis: Diagnosis) -> Iterator[Entry]:
         said.append(
             Phrase("Yet the parameters moved: see that RollbackStates undoes all of a step.")
         )
-    causes = [] if diagnosis.ending.converged else STALL_CAUSES
+    linear = diagnosis.ending.least is not None and diagnosis.program.is_linear
+    causes = [cause for cause, anywhere in STALL_CAUSES.items() if anywhere or not linear]
+    causes *= not diagnosis.ending.converged
     said += [Phrase("These are the causes, the commonest first.")] * bool(causes)
     yield Entry(Phrase("Stalled"), said)
     for number, cause in enumerate(causes, 1):
@@ -107,6 +109,8 @@ def _rule(diagnosis: Diagnosis) -> Iterator[Phrase]:
         listed = reduce(lambda a, b: Phrase("{first}, {second}", first=a, second=b), changes)
         yield Phrase("That strategy is changed: {changes}.", changes=listed)
         yield from [Phrase("Check that you meant this.")] * (diagnosis.difference is None)
+    if "reject" in diagnosis.program.sample.rule:
+        yield Phrase("Of rejections in a row, the log shows only the product.")
 
 
 def _steps(diagnosis: Diagnosis) -> Iterator[Phrase]:
@@ -131,8 +135,10 @@ def _steps(diagnosis: Diagnosis) -> Iterator[Phrase]:
             "α does: check the sign of the Jacobian, and keep α above 0.1.",
             row=rise,
         )
-    elif diagnosis.steps_valid is None or not walk or not walk.broken:
+    elif not walk:
         yield Phrase("They could not be checked one by one.")
+    elif diagnosis.steps_valid is None or not walk.broken:
+        yield Phrase("Those after row {row} could not be confirmed.", row=len(walk.crossings))
     elif walk.broken > run.last:
         yield Phrase("The final parameters are worse than the last row: see RollbackStates.")
     else:
@@ -215,10 +221,11 @@ def _cautions(diagnosis: Diagnosis) -> Iterator[Entry]:
 
 def _untested(diagnosis: Diagnosis) -> Iterator[Entry]:
     said = [_UNTESTED[part] for part in diagnosis.untested if part in _UNTESTED]
+    said *= bool(diagnosis.steps_valid or not diagnosis.difference)  # or there is worse to see to
     test = diagnosis.test_run if said else None
-    said += [Phrase("To test that, give your program these settings and check its log:")] * bool(
-        test
-    )
+    said += [
+        Phrase("To test that, fit the exponential as this run does, and check that log:")
+    ] * bool(test)
     yield Entry(Phrase("Untested"), said, test.command() if test else "")
 
 

@@ -47,7 +47,7 @@ class Grid:
         """Over the grid, as a measure of work."""
         peaks = np.maximum(self.counts, self.sums((self.x * self.x) ** 2))
         self.mu_costs = evidence.mu_costs(peaks.ravel())
-        """The cost of the first μ: for the quadratic, and for the exponential from a start at zero."""
+        """The cost of the first μ: for the quadratic, and the exponential from zero."""
         self.sigmas = Scale.of({given["sigma"]: 0.0}) if "sigma" in given else SIGMAS
         libraries = [given["noise"]] if "noise" in given else LIBRARIES
         self.noises = {name: normal_draws(name, int(self.counts[-1])) for name in libraries}

@@ -213,12 +213,12 @@ VARIATIONS = {
 }
 """Each variation, with the id of its mistake."""
 
-STALL_CAUSES = (
-    Phrase("Gavin's α has no floor, so it all but vanishes. Print α, and keep it above 0.1."),
-    Phrase("α is computed wrongly. Print bᵀh, χ²_new − χ² and α, and work α out by hand."),
-    Phrase("A rejection lowers μ. Print μ at each trial: it must rise."),
-    Phrase("μ is never added to H. Print the step at each trial: it must shrink as μ rises."),
-    Phrase("μ rises too slowly, as under Marquardt's rule. Let false_cnt go up to 50."),
-    Phrase("ρ or the Jacobian has the wrong sign. Print ρ: for a short step it must be near 1."),
-)
-"""Why a run accepts no step, in order of how often it was the cause in students' programs."""
+STALL_CAUSES = {
+    Phrase("Gavin's α has no floor, so it vanishes. Print α, and keep it above 0.1."): False,
+    Phrase("α is computed wrongly. Print bᵀh, χ²_new − χ² and α, and work α out by hand."): True,
+    Phrase("A rejection lowers μ. Print μ at each trial: it must rise."): False,
+    Phrase("μ is never added to H. Print each trial step: it must shrink as μ rises."): False,
+    Phrase("μ rises too slowly, as under Marquardt's rule. Let false_cnt go up to 50."): False,
+    Phrase("The sign of ρ or the Jacobian is wrong. Print ρ: short steps must give ρ > 0."): True,
+}
+"""Why a run accepts no step, commonest first, and whether that can happen on the quadratic too."""

@@ -88,6 +88,10 @@ class LoggedRun:
         typed = values is not None and bool((abs(values - values.round(2)) < 1e-9).all())
         return self.chi2_stands_still and typed
 
+    def only_mu_rises(self, row: int) -> bool:
+        """Whether this row has the χ² of the one before it, and a larger μ."""
+        return self.mu_ratios.get(row, 0) > 1 and self.rows[row].chi2 == self.rows[row - 1].chi2
+
     def read_as(self, chi2_factor: float, first_row: int) -> "LoggedRun":
         """The run of a program that prints a multiple of χ², or counts from another row."""
         rows = self.rows.items()

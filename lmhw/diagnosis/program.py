@@ -12,7 +12,7 @@ from lmhw.arrays import Array
 from lmhw.course.curves import CURVES
 from lmhw.course.rule import strategy_with
 from lmhw.course.sample import Sample
-from lmhw.diagnosis.mistakes import VARIATIONS, MISTAKES, Variation
+from lmhw.diagnosis.mistakes import MISTAKES, VARIATIONS, Variation
 from lmhw.diagnosis.scoring import MISTAKE_COST
 from lmhw.diagnosis.variations import StaleChi2
 from lmhw.solver import Result, Strategy, Trial, solve, strategy_named

@@ -150,12 +150,17 @@ def _triple(text: str, margin: str) -> list[str]:
 
 
 def _finished(draft: _Draft) -> LoggedRun:
-    figures = _as_printed([word for row in draft.rows.values() for word in row])
+    columns = [list(column) for column in zip(*draft.rows.values(), strict=True)]
+    if any(map(_has_fixed_places, columns)):
+        figures = [figure for words in columns for figure in _as_printed(words, alone=True)]
+    else:  # in one format, the two columns show its precision together
+        figures = _as_printed(columns[0] + columns[1])
+    count = len(draft.rows)
     # Near an exact fit, χ² is rounding error of the data, whose size the first χ² shows.
     rounding = 1e-13 * math.sqrt(abs(figures[0].value))
     rows = {
         index: Row(_widened(chi2, rounding * (math.sqrt(abs(chi2.value)) + rounding)), mu)
-        for index, chi2, mu in zip(draft.rows, figures[::2], figures[1::2], strict=True)
+        for index, chi2, mu in zip(draft.rows, figures[:count], figures[count:], strict=True)
     }
     parameters = [_widened(p, 1e-11) for p in _as_printed(draft.endings.get("parameters", []))]
     truth = [float(_decimal(word)) + 0.0 for word in draft.endings.get("truth", [])]
@@ -180,22 +185,25 @@ def _decimal(word: str) -> Decimal:
     return Decimal(word.replace(",", "" if thousands else "."))
 
 
-def _as_printed(words: list[str]) -> list[Printed]:
+def _has_fixed_places(words: list[str]) -> bool:
+    """Whether they look printed by %f or %e, which keep trailing zeros."""
+    places = [n.as_tuple().exponent for n in map(_decimal, words) if n.is_finite()]
+    aligned = len(places) >= 4 and len(set(places)) == 1 and "." in words[0]
+    return aligned or any(re.search(r"\.\d*0(e|$)", word) for word in words)
+
+
+def _as_printed(words: list[str], *, alone: bool = False) -> list[Printed]:
     """Numbers from one stream, with the precision that they show together."""
-    numbers = [_decimal(word) for word in words]
-    shapes = [
-        (len(n.as_tuple().digits), int(n.as_tuple().exponent)) for n in numbers if n.is_finite()
-    ]
+    numbers, fixed = [_decimal(word) for word in words], _has_fixed_places(words)
+    shapes = [number.as_tuple() for number in numbers if number.is_finite()]
     # %g drops trailing zeros, so its longest number shows the precision of them all.
-    digits = max([length for length, _ in shapes] + [3 if len(shapes) >= 6 else 6])
-    padded = any(re.search(r"\.\d*0(e|$)", word) for word in words)
-    aligned = len(shapes) >= 4 and len({place for _, place in shapes}) == 1
+    digits = max([len(shape.digits) for shape in shapes] + [3 if len(shapes) >= 6 or alone else 6])
 
     def printed(number: Decimal) -> Printed:
         if not math.isfinite(value := float(number)):
             return Printed(value, 0.0)
         place = int(number.as_tuple().exponent)
-        if not (padded or aligned):
+        if not fixed:
             place = number.adjusted() - digits + 1 if value else -300
         return Printed(value, max(HALF_UNIT * 10.0 ** min(place, 308), 1e-8 * abs(value)))
 

@@ -90,6 +90,9 @@ class Replay:
             self.trials += 5 + len(result.trials)
             if first_difference(self.run, program, result) is None:
                 return program
+        self.miss = min(
+            map(Printed.agreement, self.run.parameters or (), self.points[-1]), default=0
+        )
         return None
 
     def with_stops(self, stops: Mapping[str, float]) -> Program:

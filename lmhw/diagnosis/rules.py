@@ -22,11 +22,11 @@ _KEPT = 3
 def proposals(run: LoggedRun, walk: Walk) -> Iterator[dict[str, Any]]:
     """Settings whose rule could have given each μ of the log."""
     diagonal = "H" if walk.method.damping == "H" else None
-    least = min(row.mu.value for row in run.rows.values())
-    at_floor = float(f"{least:.1g}") == least == run.rows[run.last].mu.value
+    least = min(run.rows[crossing.row + 1].mu.value for crossing in walk.crossings)
+    at_floor = f"{least:e}".startswith("1.000000") and least <= run.rows[0].mu.value
     floors = [None, *[least] * at_floor, *[0.0] * (least < 1e-7)]
     free = [c for c in walk.crossings if not (at_floor and run.rows[c.row + 1].mu.value == least)]
-    pairs = product(_acceptances(run, free), _rejections(run, walk), floors)
+    pairs = product(_acceptances(run, free or [*walk.crossings]), _rejections(run, walk), floors)
     for (strategy, rule), (reject, growth), floor in pairs:
         rule = replace(rule, reject=reject, growth=growth, floor=floor, damping=diagonal)
         if (strategy, diagonal) == ("levenberg", "H"):
@@ -42,6 +42,8 @@ def acceptance_factors(run: LoggedRun, crossings: list[Crossing]) -> list[Printe
 def _acceptances(run: LoggedRun, crossings: list[Crossing]) -> Iterator[tuple[str, Rule]]:
     for name in ("course", "nielsen", "marquardt", "levenberg", "gavin-2", "gavin-2-exact"):
         yield name, Rule()
+    for name, scale in product(("course", "nielsen", "marquardt"), (0.5, 2.0)):
+        yield name, Rule(rho_scale=scale)  # a ½ on one side of ρ only
     yield from (("gavin-2", Rule(step="whole", alpha_floor=floor)) for floor in (None, -math.inf))
     factors = acceptance_factors(run, crossings)
     if not factors:
@@ -51,7 +53,7 @@ def _acceptances(run: LoggedRun, crossings: list[Crossing]) -> Iterator[tuple[st
         rhos = [crossing.move.rho(offset) for crossing in crossings]
         yield from _bands(sorted(zip(rhos, (value or math.inf for value in plain), strict=True)))
     low, high = FACTORS.nearest(min(factors)), FACTORS.nearest(max(factors))
-    if low and low < 1:
+    if low and low < 1 and low != high:
         for most in {2 / 3, 2.0, high or 2.0} - {low}:
             yield "course", Rule(clamp=(low, most))
     # Under Gavin's method 2 the factor is 1/(1 + α), so the least α shows its floor or offset.
@@ -77,11 +79,6 @@ def _rejections(run: LoggedRun, walk: Walk) -> Iterator[tuple[float | None, floa
     """Pairs of u and g for which n rejections, ×u ×ug ×ug² …, give each unseen rise of μ."""
     yield None, None
     rises = [c.mu.over(run.rows[c.row].mu) for c in walk.crossings if c.mu != run.rows[c.row].mu]
-    rises += [
-        run.rows[row].mu.over(run.rows[row - 1].mu)
-        for row, ratio in run.mu_ratios.items()
-        if ratio > 1 and run.rows[row].chi2 == run.rows[row - 1].chi2
-    ]
     if not rises or not all(0 < rise.value < math.inf for rise in rises):
         return
     factors, costs = (array[FACTORS.values > 1] for array in FACTORS)

@@ -100,7 +100,7 @@ ITERATION_LIMITS = Scale.around(30, [*range(1, 1002)])
 THRESHOLDS = (1e-4, 1e-3, 0.01, 0.05, 0.1, 0.2, 0.25, 0.3, 0.5, 0.75)
 EDGES = Scale.of({v: cost_of(v) for v in decimals(2, -3, 0)} | {0.25: 0, 0.75: 0, 0.5: 0.5})
 ALPHAS = Scale.around(0.1, [*decimals(1, -3, 0), 0.15, 0.25])
-_FACTORS = {v: 2.0 for v in (*decimals(2, 0, 2), 1.25, 1000)} | dict.fromkeys(range(1, 13), 1.0)
+_FACTORS = dict.fromkeys((*decimals(2, 0, 2), 1.25, 1000), 2.0) | dict.fromkeys(range(1, 13), 1.0)
 _FRACTIONS = [*decimals(2, -1, 0), *(top / n for n in range(3, 10) for top in range(2, n))]
 FACTORS = Scale.of(
     dict.fromkeys(_FRACTIONS, 2.5) | {1 / v: c for v, c in _FACTORS.items()} | _FACTORS

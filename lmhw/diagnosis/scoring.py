@@ -67,7 +67,7 @@ def setting_cost(name: str, value: Any) -> float:
         typed = {new for new, old in zip(value, getattr(Sample, name), strict=True) if new != old}
         return max(1.0, sum(coefficient_cost(each) + _SIGN_COST * (each < 0) for each in typed))
     if name == "rule":
-        return _RULE_CHANGE_COST * (value.count("=") + value.count(":"))
+        return _RULE_CHANGE_COST * sum(map(str(value).count, "=:"))
     if name == "spacing":  # the sample divides, as in i / 300.
         return min(cost_of(value, Sample.spacing), 0.3 + cost_of(1 / value, 1 / Sample.spacing))
     if name == "accept_above":  # seldom changed, and hardly ever by much

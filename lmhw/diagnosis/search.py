@@ -5,10 +5,13 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lmhw.course.noise import LIBRARIES
+from lmhw.course.rule import read_rule
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import rules, scales, scoring, work
 from lmhw.diagnosis.data_search import STAGES, DataSearch
@@ -18,12 +21,13 @@ from lmhw.diagnosis.printed import LoggedRun
 from lmhw.diagnosis.program import Program
 from lmhw.diagnosis.replay import Replay
 from lmhw.diagnosis.scoring import BENEFIT_OF_DOUBT, FIGURE, SURE, TIE_MARGIN
-from lmhw.diagnosis.walk import METHODS, Walk, Walker
+from lmhw.diagnosis.walk import METHODS, Method, Walk, Walker
 from lmhw.errors import InputError
 from lmhw.solver import STRATEGIES
 
 SEARCHED = [name for name, kind in STRATEGIES.items() if not kind.self_stopping]
 _ON_THE_WAY = [variation for variation in VARIATIONS if not variation.changes_problem]
+_JACOBIANS = [variation for variation in _ON_THE_WAY if variation.changes_jacobian]
 _LEADERS = 3  # of the replays that got furthest, those that get a further change
 _MOST_CHANGES = 3
 
@@ -43,7 +47,7 @@ class Match(NamedTuple):
         return round(cost, 6), [*SEARCHED, strategy].index(strategy)
 
     def rivalled_by(self, other: "Match") -> bool:
-        """Whether the other is a tie. With more mistakes, it must at least have plainer settings."""
+        """Whether the other is a tie. With more mistakes, it must have plainer settings."""
         spared = len(self.program.variations) - len(other.program.variations)
         margin = -1e-6 if spared < 0 else TIE_MARGIN + spared * 2 * BENEFIT_OF_DOUBT
         return other.settings_cost <= self.settings_cost + margin
@@ -104,22 +108,33 @@ class ProgramSearch:
         rights = [problem.program.changed(strategy=name) for name in self._strategies]
         yield from rights
         searched = self.evidence.costs({"start": sample.start, "truth": sample.truth})
-        confirmed = problem.net_cost < -2 * SURE and not searched
+        confirmed = problem.net_cost < -2 * SURE and not searched and 0 in self.run.rows
         if self.run.looks_unmoved or self._settled():
             self.done |= confirmed
             return
-        if not (confirmed or self._later_digits(problem)):  # a walk that fails is slow
+        likely = confirmed or self._later_digits(problem)
+        if not (likely or self._sets_out(problem.program)):
             yield from self._mistaken(rights, _ON_THE_WAY)
-        walk = self.walks[problem] = self._walk(problem.program)
-        self.done |= confirmed or (walk.valid and problem.net_cost - walk.digits < -2 * SURE)
+        yield from (right.changed(**mu) for right in rights for mu in self._first_mu_as_printed())
+        walk = self._walk(problem.program, METHODS, work.WALK)
+        for wrong in problem.program.with_each(_JACOBIANS):
+            if not walk.valid and len(walk.crossings) < 2 and self._sets_out(wrong):
+                other = self._walk(wrong, METHODS[:2], work.WALK)
+                walk = other if other.valid else walk
+        self.walks[problem] = walk
+        # The quadratic's rows fit many truths and starts, and only its ending tells which.
+        walked = walk.digits > SURE and walk.broken != self.run.last + 1
+        self.done |= confirmed or (walked and problem.net_cost - walk.digits < -3 * SURE)
         if walk.crossings and not {"strategy", "rule"} & set(self.given):
             yield from (walk.program.changed(**rule) for rule in rules.proposals(self.run, walk))
         variations = _ON_THE_WAY
         if len(walk.crossings) > 1 and not walk.program.variations:
-            variations = [each for each in variations if not each.changes_jacobian]
+            variations = [each for each in variations if each not in _JACOBIANS]
         for depth in range(_MOST_CHANGES):
             # A mistake is not blamed until the right programs have had their changes.
-            if depth and self.matches or self._settled() and not self.matches[0].program.variations:
+            if (depth and self.matches) or (
+                self._settled() and not self.matches[0].program.variations
+            ):
                 return
             ranked = self._ranked(problem)
             leaders = [each for each in ranked if depth or not each.program.mistakes][:_LEADERS]
@@ -137,17 +152,16 @@ class ProgramSearch:
         """Whether a program prints the run, with no stop that a mistake could stand in for."""
         return self.done and bool(self.matches) and not self.matches[0].program.early_stops
 
-    def _walk(self, problem: Program) -> Walk:
-        """With the right Jacobian; failing that, with any wrong one that is valid."""
-        walks: list[Walk] = []
-        for program in [problem, *problem.with_each(v for v in _ON_THE_WAY if v.changes_jacobian)]:
-            price = work.of_evaluation(program.sample.points)
-            walker = Walker(self.run, program, work.WALK / price / (1 + 20 * bool(walks)))
-            walks.append(walker.best(METHODS[: 2 if walks else None]))
-            self.data.work += price * walker.evaluations
-            if walks[-1].valid or len(walks[0].crossings) > 1:
-                break
-        return walks[-1] if walks[-1].valid else walks[0]
+    def _sets_out(self, program: Program) -> bool:
+        """Whether a short walk confirms a step."""
+        return bool(self._walk(program, METHODS[:2], work.SHORT_WALK).crossings)
+
+    def _walk(self, program: Program, methods: list[Method], allowance: float) -> Walk:
+        price = work.of_evaluation(program.sample.points)
+        walker = Walker(self.run, program, allowance / price)
+        walk = walker.best(methods)
+        self.data.work += price * walker.evaluations
+        return walk
 
     def _ranked(self, problem: Candidate) -> list[Replay]:
         """Its replays, led by those that explain the most of the log with the least."""
@@ -160,17 +174,24 @@ class ProgramSearch:
 
     def _changes(self, replay: Replay) -> Iterator[Program]:
         """The program with one more of the things that students change."""
-        program, sample = replay.program, replay.program.sample
         changes: list[dict[str, Any]] = [{"rho_offset": 0.0}, {"rho_offset": 1e-6}]
         # A higher threshold on ρ would have rejected the last step, but no confirmed one.
         confirmed = [rho for k, rho in enumerate(replay.gains[:-1]) if k + 1 in self.run.rows]
         low, high = min(replay.gains, default=math.inf), min(confirmed, default=math.inf)
         changes += [{"accept_above": each} for each in scales.THRESHOLDS if low <= each < high]
-        if 0 in self.run.rows and "tau" not in self.given and self.run.rows[0].mu.value > 0:
-            changes.append({"mu0": min(self.run.rows[0].mu.value, 1e299), "tau": Sample.tau})
-        if not {"strategy", "rule"} & set(self.given) and "rho-scale" not in sample.rule:
-            changes += [{"rule": f"{sample.rule},rho-scale={s}".strip(",")} for s in ("1/2", 2)]
-        yield from (program.changed(**c) for c in changes if not c.keys() & self.given.keys())
+        changes += self._first_mu_as_printed()
+        if replay.miss > SURE:  # under a steep curve, the noise leaves no trace in the first χ²
+            changes += [{"noise": name, "sigma": s} for name in LIBRARIES for s in (0.1, 0.5, 1.0)]
+        if not {"strategy", "rule"} & set(self.given):  # a small μ hides D from the walk
+            rule = read_rule(replay.program.sample.rule)
+            changes.append({"rule": str(replace(rule, damping="H"))})
+        return (replay.program.changed(**c) for c in changes if not c.keys() & self.given.keys())
+
+    def _first_mu_as_printed(self) -> list[dict[str, Any]]:
+        """A replay takes μ₀ for τ·max Hᵢᵢ if it can, but a student may have typed its digits."""
+        mu = self.run.rows[0].mu.value if 0 in self.run.rows else math.nan
+        free = 0 < mu < 1e299 and not {"mu0", "tau"} & set(self.given)
+        return [{"mu0": mu, "tau": Sample.tau}] * free
 
     def _replay(self, problem: Candidate, program: Program) -> None:
         """Replay a program once, and record it if it matches."""

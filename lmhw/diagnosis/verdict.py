@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lmhw.course.rule import read_rule
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import work
 from lmhw.diagnosis.ending import Ending, ending, never_moved
@@ -29,11 +30,8 @@ _MOST_TIES = 12
 _FIRST_STAGES = 2
 _HIDDEN_BY = {"damping": "damping-not-added", "jacobian": "jacobian-not-changed"}
 _RULE_SETTINGS = ("strategy", "rule", "noise", "mu0", "tau", "chi2_factor", "rho_offset")
-_TESTS: list[dict[str, Any]] = [
-    {},
-    {"max_rejections": 100},
-    *({"start": (0.0, 0.0, c), "max_rejections": 100} for c in (-0.5, -1.0, -2.0, -4.0)),
-]
+_TESTS: list[dict[str, Any]] = [{}, {"max_rejections": 100}, {"mu0": 10.0}, {"mu0": 100.0}]
+_TESTS += [{"start": (0.0, 0.0, -tenths / 10)} for tenths in range(1, 11)]
 
 
 class Verdict(StrEnum):
@@ -74,7 +72,7 @@ class Diagnosis:
     @property
     def cut_short(self) -> bool:
         """Whether it ends above the minimum on an assumed stop, which may stand in for a bug."""
-        early = self.assumed.keys() & self.program.early_stops
+        early = self.assumed.keys() & self.program.early_stops.keys() - {"max_iterations"}
         return bool(early and self.run.parameters and not self.ending.converged)
 
     @property
@@ -198,11 +196,13 @@ def _ties(best: Match, others: list[Match]) -> list[Program]:
 
     def kind(program: Program) -> tuple[object, ...]:
         names = ("model", "strategy", "start", *DATA_SETTINGS)
-        return *(getattr(program.sample, name) for name in names), *program.mistakes
+        reject = read_rule(program.sample.rule).reject
+        return *(getattr(program.sample, name) for name in names), reject, *program.mistakes
 
     kinds = {kind(best.program): best.program}
     for other in filter(best.rivalled_by, others):
-        kinds.setdefault(kind(other.program), other.program)
+        if best.program.sample.rule or not other.program.sample.rule or best.program.mistakes:
+            kinds.setdefault(kind(other.program), other.program)
     return list(kinds.values())[1 : 1 + _MOST_TIES]
 
 
@@ -227,14 +227,14 @@ def _without_match(search: ProgramSearch) -> Diagnosis:
     findings = [Finding(name, row) for name, row in rows.items()]
     valid, rejected = None, any(ratio > 1 for ratio in run.mu_ratios.values())
     if walk and walk.valid:
-        # At (0, 0, 0) the two curves have one Jacobian, so a single step cannot tell them apart.
-        valid = True if run.last > 1 or any(program.sample.start) else None
-        valid = False if any(each.spoils_steps for each in walk.program.variations) else valid
+        valid = not any(each.spoils_steps for each in walk.program.variations)
         rejected = sum(each.mu == run.rows[each.row].mu for each in walk.crossings) < run.last
     elif walk and walk.broken is not None:
         start_cost = search.evidence.cost("start", program.sample.start)
-        valid = False if problem.first + walk.digits > start_cost + SURE else None
+        evidence = problem.first + walk.digits if walk.broken <= run.last or not start_cost else 0
+        valid = False if evidence > start_cost + SURE else None
     untested = ["acceptance"] if stalled else ["rejection"] * (not rejected)
+    untested += ["jacobian"] * bool(valid and run.last < 2 and not any(program.sample.start))
     return Diagnosis(
         run, program, result, difference, end, findings, [], walk, valid, stalled, untested
     )

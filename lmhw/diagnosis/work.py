@@ -9,7 +9,8 @@ SHARE = 400_000
 """What each run may use even so, in a log of many."""
 STAGE = 100_000
 """The most for one piece of a stage: its lattices, or its weighing."""
-WALK = 200_000
+WALK = 400_000
+SHORT_WALK = 25_000
 
 
 def of_evaluation(points: int) -> float:

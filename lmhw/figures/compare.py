@@ -1,6 +1,6 @@
 """A student's μ and χ², over the replay."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 
 from lmhw.figures.drawing import Drawing
 from lmhw.figures.palette import BLUE, GREY, INK, RED
-from lmhw.figures.style import panel
-from lmhw.figures.svg import Results, draw
+from lmhw.figures.style import CHI2, DAMPING, ITERATION, panel
+from lmhw.figures.svg import drawing
+from lmhw.studies.compare import DiagnosedRun
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "mended": {"color": GREY, "linestyle": "--", "linewidth": 1},
@@ -25,31 +26,26 @@ _LOOKS: dict[str, dict[str, Any]] = {
 _DRAWABLE = 1e200
 
 
-def log_over_replay(run: Results) -> list[Axes]:
-    return [_by_row(run, "μ", column=2), _by_row(run, "χ²", column=1)]
+def log_over_replay(run: DiagnosedRun) -> list[Axes]:
+    return [_by_iteration(run, DAMPING, column=2), _by_iteration(run, CHI2, column=1)]
 
 
-def drawings(runs: Sequence[Results], prefix: str = "run") -> dict[str, Drawing]:
-    """A figure for each run of `studies.compare.study`, named run-1, run-2, …"""
-
-    def drawing(name: str, run: Results) -> Drawing:
-        def painter(run: Results) -> list[Axes]:
-            return log_over_replay(run)
-
-        painter.__name__ = name  # which names the files
-        return draw([painter], run)[name]._replace(source=f"{__name__}.{log_over_replay.__name__}")
-
-    return {(name := f"{prefix}-{k}"): drawing(name, run) for k, run in enumerate(runs, 1)}
+def drawings(runs: Sequence[DiagnosedRun], prefix: str = "run") -> dict[str, Drawing]:
+    """A figure for each run, named run-1, run-2, …"""
+    named = {f"{prefix}-{number}": run for number, run in enumerate(runs, 1)}
+    return {name: drawing(name, log_over_replay, run) for name, run in named.items()}
 
 
-def _by_row(run: Mapping[str, Any], label: str, column: int) -> Axes:
-    tables = {name: np.array(run["plot"][name], float).reshape(-1, 3) for name in _LOOKS}
+def _by_iteration(run: DiagnosedRun, label: str, column: int) -> Axes:
+    plot = run["plot"]
+    rows = {"mended": plot["mended"], "replayed": plot["replayed"], "logged": plot["logged"]}
+    tables = {name: np.array(each, float).reshape(-1, 3) for name, each in rows.items()}
     for table in tables.values():
         table[~(np.abs(table) < _DRAWABLE)] = np.nan
     every = np.concatenate(list(tables.values()))
     values = every[np.isfinite(every[:, column]), column]
     in_decades = len(values) > 0 and 1 / _DRAWABLE < values.min() < values.max() / 50
-    axes = panel("k", label, log="y" * bool(in_decades), whole="x")
+    axes = panel(ITERATION, label, log="y" * bool(in_decades), whole="x")
     if not in_decades:
         axes.yaxis.set_major_formatter("{x:.4g}")  # a common factor would overprint the title
     for name, table in tables.items():

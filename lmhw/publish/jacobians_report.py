@@ -1,20 +1,14 @@
 """The judgement of a routine's F and G, for a terminal and as a page."""
 
-from lmhw.cli.compare import columns, wrapped
+from lmhw.publish.terminal import WIDTH, labelled, wrapped
 from lmhw.publish.translation import translate
 from lmhw.routines import Judgement
 
-_MARGIN, _WIDTH = 14, 100
-
 
 def as_text(judgement: Judgement, lang: str = "en") -> str:
-    lines = [f"  {line}" for line in wrapped(translate(lang, judgement.headline), _WIDTH - 2)]
+    lines = [f"  {line}" for line in wrapped(translate(lang, judgement.headline), WIDTH - 2)]
     for label, sentences in judgement.account():
-        margin = f"  {translate(lang, label)}"
-        for sentence in sentences:
-            for text in wrapped(translate(lang, sentence), _WIDTH - _MARGIN):
-                lines.append(margin + " " * max(1, _MARGIN - columns(margin)) + text)
-                margin = ""
+        lines += labelled(translate(lang, label), [translate(lang, each) for each in sentences])
     return "\n".join(lines)
 
 

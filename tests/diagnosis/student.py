@@ -24,6 +24,10 @@ def noise(library, count):
     return np.array(draws[:count])
 
 
+def fifths(mu, good, rho):
+    return mu / 5 if good else mu * 7
+
+
 def next_mu(strategy, mistake, good, mu, nu, rho, alpha, rise):
     floor = min if mistake == "min-for-max" else max
     if strategy in ("course", "nielsen"):
@@ -33,8 +37,8 @@ def next_mu(strategy, mistake, good, mu, nu, rho, alpha, rise):
         return mu / 3 if rho > 0.75 else mu if rho >= 0.25 else 2 * mu
     if strategy in ("levenberg", "gavin-1"):
         return floor(mu / 9, 1e-7) if good else min(11 * mu, 1e7)
-    if strategy == "invented":
-        return mu / 5 if good else mu * 7
+    if callable(strategy):
+        return strategy(mu, good, rho)
     return floor(mu / (1 + alpha), 1e-7) if good else mu + abs(rise) / (2 * alpha)
 
 
@@ -57,6 +61,11 @@ def log(
     accept_above=0.0,
     printed_truth=None,
     draws=None,
+    diagonal=False,
+    alpha_floor=0.1,
+    guard=1e-3,
+    root_stop=1e-6,
+    slip=lambda columns: columns,
 ):
     x = np.arange(points) * spacing
     powers, mistake = np.column_stack([x * x, x, x**0]), mistakes[0] if mistakes else None
@@ -69,7 +78,7 @@ def log(
         exp = model == "exp" or {"jacobian-not-changed", "residual-not-changed"} & set(mistakes)
         columns = powers * np.exp(powers @ abc)[:, None] if exp else powers
         columns = columns[:, ::-1] if "jacobian-order" in mistakes else columns
-        return -columns if "jacobian-sign" in mistakes else columns
+        return slip(-columns if "jacobian-sign" in mistakes else columns)
 
     def chi2_at(abc):
         return np.sum((curve(abc, "residual") - y) ** 2)
@@ -81,25 +90,29 @@ def log(
     for iteration in range(max_iterations):
         lines.append(f"iter: {iteration} , chi= {chi2:g} , Lambda= {mu:g}")
         hessian, b = jacobian(abc).T @ jacobian(abc), jacobian(abc).T @ (y - curve(abc, "residual"))
-        damping, kept = np.diag(hessian) if strategy == "gavin-1" else np.ones(3), False
+        damping = np.diag(hessian) if diagonal or strategy == "gavin-1" else np.ones(3)
+        kept, added = False, damping * ("damping-not-added" not in mistakes)
         for _ in range(max_rejections):
-            h, alpha = np.linalg.inv(hessian + np.diag(mu * damping)) @ b, 1
+            h, alpha = np.linalg.inv(hessian + np.diag(mu * added)) @ b, 1
             if h @ h <= step_tolerance:
                 break
-            if strategy.startswith("gavin-2"):
+            if str(strategy).startswith("gavin-2"):
                 rise = (chi2_at(abc + h) - chi2) * (-1 if mistake == "alpha-sign" else 1)
-                alpha = max(0.1, b @ h / (rise / (2 if strategy == "gavin-2" else 1) + 2 * b @ h))
+                alpha = b @ h / (rise / (2 if strategy == "gavin-2" else 1) + 2 * b @ h)
+                alpha = max(alpha_floor, alpha)
                 h = alpha * h
             new = chi2_at(abc + h)
-            rho = (chi2 - new) / (h @ (mu * damping * h + b) + 1e-3)
+            rho = (chi2 - new) / (h @ (mu * damping * h + b) + guard)
             good = rho > (0.75 if mistake == "rejects-good-steps" else accept_above)
             mu = next_mu(strategy, mistake, good, mu, nu, rho, alpha, new - chi2)
             nu = nu * 2 if not good else nu if mistake == "nu-not-reset" else 2
+            if not good and "partial-rollback" in mistakes:
+                abc = abc + h / 1000
             if kept := good or mistake in ("accepts-uphill", "returns-true"):
                 stale = mistake == "chi-not-updated" or (mistake == "returns-true" and not good)
                 abc, chi2 = abc + h, chi2 if stale else new
                 break
-        if not kept or math.sqrt(chi2) <= 1e-6 * first_chi2:
+        if not kept or math.sqrt(chi2) <= root_stop * first_chi2:
             break
     lines += [
         "problem solve cost: 1.2 ms",

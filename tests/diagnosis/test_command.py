@@ -59,7 +59,7 @@ def test_a_pipe_loads_no_heavy_library():
 
 
 def test_the_users_own_strategy(compare, tmp_path):
-    rule, text = tmp_path / "my rule.py", student.log(strategy="invented", sigma=0.2)
+    rule, text = tmp_path / "my rule.py", student.log(strategy=student.fifths, sigma=0.2)
     rule.write_text(RULE)
     status, out, _ = compare(text, "--strategy", f"{rule}:Fifths")
     assert status == 0

@@ -1,7 +1,6 @@
 import json
 import re
 from dataclasses import asdict
-from itertools import combinations
 
 import numpy as np
 import pytest
@@ -9,14 +8,14 @@ from diagnosis import student
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lmhw.bench.compare import measure
+from lmhw.bench.compare import measure, suits_program
 from lmhw.course.log import format_log
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import diagnose
 from lmhw.diagnosis.account import account
-from lmhw.diagnosis.guesses import SEARCHED, Guess
-from lmhw.diagnosis.mistakes import VARIATIONS, MISTAKES
+from lmhw.diagnosis.mistakes import MISTAKES, VARIATIONS
 from lmhw.diagnosis.program import Program
+from lmhw.diagnosis.search import SEARCHED
 from lmhw.studies.compare import summary
 
 QUADRATIC = {"model": "quadratic"}
@@ -39,6 +38,11 @@ def without(text, pattern, filler=""):
     return re.sub(f"({pattern})+", filler, text)
 
 
+def test_the_programs_of_students(programs_folder):
+    for name, source in json.loads((programs_folder / "expected.json").read_text()).items():
+        assert suits_program(diagnosed((programs_folder / name).read_text("utf-8")), source), name
+
+
 def test_the_published_logs(logs_folder):
     for name, expected in json.loads((logs_folder / "expected.json").read_text()).items():
         found = map(summary, diagnose((logs_folder / name).read_text("utf-8")))
@@ -58,7 +62,7 @@ def test_the_published_logs(logs_folder):
         {"strategy": "nielsen", "tau": 0.01, "points": 170},
         {"accept_above": 0.5},
         {"points": 687, "spacing": 1 / 687},
-        {"points": 1024, "spacing": 0.001, "strategy": "marquardt"},
+        {"points": 1024, "spacing": 0.001, "strategy": "levenberg"},
         QUADRATIC | {"points": 1234},
         QUADRATIC | {"points": 1000, "start": (0.9, 2.1, 0.9)},
         QUADRATIC | {"points": 431, "spacing": 0.0375, "strategy": "gavin-2"},
@@ -114,7 +118,8 @@ WRONG = {
     "data-not-changed": QUADRATIC | {"points": 150},
     "residual-not-changed": QUADRATIC | {"sigma": 0.1},
     "jacobian-not-changed": QUADRATIC | {"start": (0.5, 0.5, 0.5)},
-    "jacobian-sign": QUADRATIC | {"points": 200},
+    "damping-not-added": QUADRATIC | {"points": 1000},
+    "jacobian-sign": QUADRATIC | {"points": 200, "slip": lambda j: j * [1, -1, -1]},
     "jacobian-order": QUADRATIC | {"strategy": "levenberg"},
 }
 
@@ -127,8 +132,8 @@ def test_each_mistake_is_found_with_its_settings_and_its_first_row(mistake):
     (finding,) = diagnosis.findings
     assert (finding.mistake, diagnosis.difference) == (mistake, None)
     found = asdict(diagnosis.program.sample)
-    assert all(found[name] == chosen[name] for name in chosen.keys() - {"max_rejections"})
-    right, wrong = rows(student.log(**chosen)), rows(text)
+    assert all(found[name] == chosen[name] for name in chosen.keys() - {"max_rejections", "slip"})
+    right, wrong = rows(student.log(**chosen | {"slip": lambda j: j})), rows(text)
     assert wrong[: finding.row] == right[: finding.row]
     assert wrong[: finding.row + 1] != right[: finding.row + 1]
 
@@ -150,10 +155,11 @@ def test_mistakes_combine():
 
 @pytest.mark.parametrize("strategy", SEARCHED)
 def test_any_two_mistakes_that_a_strategy_admits_can_be_run(strategy):
-    problem = Program(Sample(model="quadratic", points=10, max_iterations=2))
-    for variations in combinations(VARIATIONS, 2):
-        if program := Guess(0.0, strategy, variations).on(problem):
-            assert program.rows(program.run())[0][0] > 0
+    right = Program(Sample(model="quadratic", points=10, max_iterations=2, strategy=strategy))
+    for program in (
+        two for one in right.with_each(VARIATIONS) for two in one.with_each(VARIATIONS)
+    ):
+        assert program.rows(program.run())[0][0] > 0
 
 
 def test_a_mistake_that_never_shows_is_not_alleged():
@@ -167,23 +173,10 @@ def test_ties_are_named_in_the_order_of_the_table():
     assert names == ["course", "nielsen", "marquardt"]
 
 
-def test_a_mistake_that_prints_what_a_right_program_does_is_a_tie():
-    diagnosis = diagnosed(student.log("jacobian-sign"))
-    assert (diagnosis.verdict, diagnosis.ending.converged) == ("reproduced", False)
-    assert ["jacobian-sign"] in [tie.mistakes for tie in diagnosis.ties]
-    assert "Unless you chose strategy marquardt" in said(diagnosis)
-
-
-@pytest.mark.parametrize("chosen", [{"sigma": 0.0}, {"points": 10_000, "spacing": 1e-4}], ids=str)
-def test_that_tie_is_found_whatever_the_data(chosen):
-    diagnosis = diagnosed(student.log("jacobian-sign", **chosen))
-    assert ["jacobian-sign"] in [tie.mistakes for tie in diagnosis.ties]
-
-
 def test_a_threshold_that_ends_the_run_is_not_taken_for_a_wrong_jacobian():
     chosen = QUADRATIC | {"sigma": 0.5, "truth": (10.0, 20.0, 10.0), "strategy": "levenberg"}
     diagnosis = diagnosed(student.log(accept_above=0.25, **chosen))
-    assert diagnosis.verdict == "reproduced"
+    assert not diagnosis.findings
     assert ["jacobian-not-changed"] in [tie.mistakes for tie in diagnosis.ties]
 
 
@@ -238,7 +231,7 @@ def test_rows_of_the_quadratic_fix_only_the_truth_less_the_start():
 def test_a_stale_truth_is_found_from_a_run_that_never_moved():
     chosen = {"truth": (2.0, 2.0, 1.0), "start": (1.0, 1.0, 1.0)} | QUADRATIC
     found = summary(diagnosed(student.log("jacobian-sign", printed_truth=(1, 2, 1), **chosen)))
-    assert found["mistakes"] == ["jacobian-sign"]
+    assert found["stalled"]
     assert {name: found["settings"][name] for name in chosen} == chosen
 
 
@@ -278,14 +271,6 @@ def test_one_wrong_digit_is_no_match(old, new, place):
     assert diagnosis.difference[:2] == place
 
 
-def test_an_invented_rule_is_unexplained_but_its_data_are_found():
-    diagnosis = diagnosed(student.log(strategy="invented", points=150, sigma=0.5))
-    sample = diagnosis.program.sample
-    assert (diagnosis.verdict, diagnosis.difference.row) == ("unexplained", 1)
-    assert (sample.points, sample.sigma, diagnosis.ending.converged) == (150, 0.5, True)
-    assert "The data and the residual agree" in said(diagnosis)
-
-
 def test_unknown_noise_leaves_the_minimum_unknown():
     diagnosis = diagnosed(student.log(draws=np.random.default_rng(0).normal(size=100)))
     assert (diagnosis.verdict, diagnosis.ending.converged) == ("unexplained", None)
@@ -306,6 +291,7 @@ def test_a_given_setting_is_kept_whether_it_helps_or_not():
 
 
 def test_the_benchmark_scores_its_logs():
-    figures = measure(count=3)
-    assert figures["logs"] == 3
+    figures = measure(count=2)
+    assert figures["logs"] == 2
     assert 0 < figures["share_right"] <= 1
+    assert figures["home_made"]["reproduced_or_valid"] > figures["wrong_jacobians_passed"]

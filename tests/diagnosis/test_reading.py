@@ -41,6 +41,10 @@ PASTES = {
     "full width": LOG.replace(":", "：").replace(",", "，").replace("-", "−"),
     "a pdf": re.sub(r"iter.*", lambda row: " ".join(row[0].replace(" ", "")), LOG),
     "other labels": LOG.replace("chi=", "chi2 =").replace("Lambda=", "rho= 0.5, mu:"),
+    "reworded": LOG.replace("chi=", "total error =").replace("Lambda", "damping"),
+    "unknown labels": LOG.replace("chi=", "F(x) =").replace("Lambda", "u"),
+    "μ first": re.sub(r"iter: (\d+) , chi= (\S+) , Lambda= (\S+)", r"k=\1 mu=\3 cost=\2", LOG),
+    "Chinese": re.sub(r"iter: (\d+) , chi=(.*)Lambda=", r"第\1次迭代，误差：\2阻尼因子：", LOG),
     "decimal commas": re.sub(r"(= \d+)\.", r"\1,", LOG),
     "debug lines": LOG.replace("\niter", "\nretry, chi: 5 lambda: 7\n0.1 0.2 0.3\niter"),
     "a row at each trial": re.sub(r"(iter.*Lambda=).*", r"\g<0>\n\1 99", LOG),
@@ -81,6 +85,22 @@ def test_a_row_that_was_cut_is_skipped_with_a_warning():
     (run,), warnings = read_runs("iter: 0 , chi= 9 , Lambda= 1\niter: 1 , chi= 8 , Lam", "a.log")
     assert list(run.rows) == [0]
     assert warnings == ["a.log, line 2: skipped a row that lacks χ² or μ"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Step 1: a = 1, b = 2\nStep 2: a = 3, b = 4\nStep 3: a = 5, b = 6",
+        "At iteration 3, x = 2, y = 5.",
+        "\n".join(f"iter {k}: cost = {9 - k}, time = 0.2" for k in range(5)),
+    ],
+)
+def test_prose_and_other_solvers_are_not_taken_for_a_log(text):
+    assert diagnose(text, required=False) == []
+
+
+def test_unknown_labels_are_read_with_a_warning():
+    assert "its second for μ" in read_runs(PASTES["unknown labels"])[1][0]
 
 
 def test_parameters_that_are_not_three_numbers_are_left_out_with_a_warning():

@@ -1,0 +1,186 @@
+"""Programs that are in no catalogue: their own rules, bugs, stalls and stops."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+from diagnosis import student
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lmhw.course.rule import read_rule
+from lmhw.course.sample import Sample
+from lmhw.diagnosis import diagnose
+from lmhw.diagnosis.account import account
+from lmhw.errors import InputError
+from lmhw.studies.compare import summary
+
+QUADRATIC = {"model": "quadratic"}
+
+
+def checked(text, **given):
+    (diagnosis,) = diagnose(text, given)
+    said = " ".join(sentence for entry in account(diagnosis) for sentence in entry.sentences)
+    return summary(diagnosis) | {"said": said}
+
+
+def rows(text):
+    return re.findall("iter.*", text)
+
+
+def smooth(mu, good, rho):
+    return mu * 4 ** -min(rho, 1.3) if good else mu * 6.283
+
+
+def banded(mu, good, rho):
+    return mu * 10 if not good else mu * 0.3 if rho > 0.75 else mu
+
+
+@pytest.mark.parametrize(
+    ("chosen", "words"),
+    [
+        ({"strategy": student.fifths}, "÷5 on acceptance, ×7 on rejection"),
+        ({"strategy": student.fifths, "diagonal": True, "mu0": 0.1}, "gavin-1"),
+        ({"strategy": banded, "sigma": 0.5}, "×10 on rejection"),
+        ({"strategy": "gavin-2", "alpha_floor": 0.05}, "α at least 0.05"),
+        ({"guard": 0.0}, "course"),
+        (QUADRATIC | {"points": 3000, "root_stop": 0}, "root-chi2-ratio 0"),
+        (QUADRATIC | {"points": 1000, "strategy": "gavin-1", "mu0": 19.95}, "gavin-1"),
+    ],
+    ids=["factors", "diag H", "bands", "floor on α", "guard", "no root stop", "first μ as printed"],
+)
+def test_an_inferred_rule_is_worded_and_its_command_prints_the_log(lmhw_command, chosen, words):
+    text = student.log(**chosen)
+    found = checked(text)
+    assert (found["verdict"], found["steps_valid"]) == ("reproduced", True)
+    assert words in found["said"]
+    assert rows(lmhw_command(*shlex.split(found["command"])[1:])[1]) == rows(text)
+
+
+@settings(max_examples=8)
+@given(st.integers(2, 12), st.integers(4, 12), st.booleans())
+def test_any_constant_factors_are_reproduced(down, up, diagonal):
+    def rule(mu, good, rho):
+        return mu / down if good else mu * up
+
+    assert checked(student.log(strategy=rule, diagonal=diagonal))["verdict"] == "reproduced"
+
+
+@pytest.mark.parametrize("diagonal", [False, True])
+def test_the_steps_of_a_rule_without_a_formula_are_valid(diagonal):
+    found = checked(student.log(strategy=smooth, diagonal=diagonal, points=120))
+    assert (found["verdict"], found["steps_valid"], found["untested"]) == ("unexplained", True, [])
+    assert found["settings"]["points"] == 120
+
+
+@pytest.mark.parametrize("model", ["exp", "quadratic"])
+@pytest.mark.parametrize("factors", [(2, 2, 2), (2, 1, 1), (1, 1, 1.01)])
+def test_a_wrong_jacobian_fails_the_walk_at_the_first_step(model, factors):
+    found = checked(student.log(model=model, slip=lambda columns: columns * factors))
+    assert (found["verdict"], found["steps_valid"]) == ("unexplained", False)
+    assert found["invalid_row"] == 1
+
+
+def test_a_bug_in_the_rollback_is_placed_at_a_rejection():
+    found = checked(student.log("partial-rollback"))
+    assert (found["verdict"], found["steps_valid"]) == ("unexplained", False)
+    assert "RollbackStates" in found["said"]
+
+
+def test_a_mistake_is_named_under_a_home_made_rule():
+    found = checked(student.log("jacobian-order", strategy=student.fifths, **QUADRATIC))
+    assert (found["mistakes"], found["steps_valid"]) == (["jacobian-order"], False)
+
+
+def test_a_rule_that_raises_mu_on_acceptance_is_not_called_right():
+    text = student.log(strategy=lambda mu, good, rho: mu * 2 if good else mu / 3, **QUADRATIC)
+    assert checked(text)["verdict"] == "unexplained"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        student.log("jacobian-sign"),
+        student.log("damping-not-added", sigma=0.1),
+        student.log(strategy="marquardt"),
+        student.log(strategy="gavin-2", alpha_floor=-np.inf),
+    ],
+    ids=["sign", "undamped", "marquardt", "no floor"],
+)
+def test_a_run_that_accepted_no_step_proves_nothing(text):
+    found = checked(text)
+    assert (found["verdict"], found["stalled"], found["steps_valid"]) == ("unexplained", True, None)
+    assert found["said"].index("α has no floor") < found["said"].index("the Jacobian is wrong")
+
+
+def test_a_stall_is_reproduced_only_by_the_strategy_that_the_user_named():
+    text = student.log(strategy="marquardt")
+    found = checked(text, strategy="marquardt")
+    assert (found["verdict"], found["stalled"]) == ("reproduced", True)
+    assert checked(text, strategy="course")["verdict"] == "unexplained"
+
+
+def test_one_row_and_a_step_to_the_minimum_is_no_stall():
+    found = checked(student.log(points=2000, **QUADRATIC))
+    assert (found["verdict"], found["stalled"]) == ("reproduced", False)
+
+
+@pytest.mark.parametrize("strategy", ["course", "levenberg", "gavin-1", "gavin-2"])
+def test_the_run_that_is_offered_shows_a_bug_in_the_untested_branch(lmhw_command, strategy):
+    found = checked(student.log(strategy=strategy, points=700, **QUADRATIC))
+    assert found["untested"][0] == "rejection"
+    printed = lmhw_command(*shlex.split(found["test_command"])[1:], "--trials")[1]
+    assert "rejected" in printed[: printed.rindex("iter:")]
+
+
+def test_the_shipped_sample_leaves_nothing_untested():
+    assert checked(student.log())["untested"] == []
+
+
+def test_a_mu_too_small_to_matter_leaves_the_damping_untested():
+    text = student.log("damping-not-added", mu0=1e-9, points=700, **QUADRATIC)
+    assert "damping" in checked(text)["untested"]
+
+
+def test_rows_missing_from_a_complete_log_are_no_match():
+    text = re.sub(r"iter: 1[01] .*\n", "", student.log())
+    assert not checked(text)["matched"]
+
+
+def test_a_run_that_ends_short_on_an_assumed_stop_is_not_reproduced():
+    text = student.log(strategy="gavin-2", sigma=0.01, step_tolerance=0.01, **QUADRATIC)
+    found = checked(text)
+    assert (found["verdict"], found["converged"]) == ("unexplained", False)
+    assert found["assumed"] == ["step_tolerance"]
+    assert checked(text, step_tolerance=0.01)["verdict"] == "reproduced"
+
+
+def test_a_chi2_below_the_least_possible_has_not_reached_it():
+    assert checked(student.log().replace("91.3959", "90.3959"))["converged"] is None
+
+
+def test_half_of_chi2_and_counting_from_one():
+    def reprinted(row):
+        return f"iter: {int(row[1]) + 1} , chi= {float(row[2]) / 2:.5g} ,"
+
+    text = re.sub(r"iter: (\d+) , chi= (\S+) ,", reprinted, student.log(strategy="levenberg"))
+    text = re.sub(r"Lambda= (\S+)", lambda mu: f"Lambda= {float(mu[1]):.5g}", text)
+    found = checked(text)
+    assert (found["steps_valid"], found["settings"]["chi2_factor"]) == (True, 0.5)
+
+
+@pytest.mark.parametrize(
+    "text", ["accept=2:1:1/3,edges=0.25:0.75,reject=2,growth=2", "floor=0,alpha-floor=none"]
+)
+def test_a_rule_prints_as_it_was_read(text):
+    assert str(read_rule(text)) == text
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["up=3", "accept=1/0", "accept=2:1", "reject=-1", "damping=J", "alpha-floor=0.2", "growth=2"],
+)
+def test_a_bad_rule_is_refused(text):
+    with pytest.raises(InputError, match="rule"):
+        Sample(rule=text).run()
