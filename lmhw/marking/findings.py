@@ -34,7 +34,7 @@ class Link:
     line: int
     verdict: Mark
     why: tuple[Phrase, ...] = ()
-    slip: str = ""  # a key of `slips.NAMES`
+    slip: str = ""  # a key of `slips.NAMES`; none where a slip is only carried on
     section: str = ""  # of our report, as "2.2"
     defines: bool = False  # a definition is true, but checks nothing
 

@@ -18,7 +18,11 @@ def wordings():
         phrased = {call.args[0] for call in calls if getattr(call.func, "id", "") == "Phrase"}
         for node in nodes:
             is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
-            if is_text and node not in unsaid and (node in phrased or re.fullmatch(r"[A-Z{].* .*\.", node.value)):
+            if (
+                is_text
+                and node not in unsaid
+                and (node in phrased or re.fullmatch(r"[A-Z{].* .*\.", node.value))
+            ):
                 yield node.value
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from lmhw.bench.mutants import mutants
 from lmhw.errors import BuildError
 from lmhw.proofs import catalogue
 from lmhw.proofs import midpoint as model
@@ -14,44 +15,6 @@ from lmhw.proofs.latex import latex
 
 DERIVATIONS = {d.key: d for group in catalogue.by_module(RotationRing()).values() for d in group}
 STEPS = [(key, at) for key, d in DERIVATIONS.items() for at in range(len(d.steps))]
-NEIGHBOURS = [
-    (model.accel_k, model.accel_k1),
-    (model.R_k, model.mean_R_k1),
-    (model.q_k, model.mean_q_k1),
-    (model.gyro_noise_k, model.gyro_noise_k1),
-    (model.accel_bias, model.gyro_bias),
-]
-OTHER_INDEX = dict(NEIGHBOURS) | {b: a for a, b in NEIGHBOURS}
-
-
-def slips_at(node):
-    if node in OTHER_INDEX:
-        yield OTHER_INDEX[node]
-    if node is model.dt or node.label == r"\mathbf{I}":
-        yield number(2) * node
-    match node.op:
-        case "number":
-            yield replace(node, constant=node.constant * 2)
-        case "power":
-            yield replace(node, constant=node.constant + 1)
-        case "negative" | "transpose" | "inverse":
-            yield node.args[0]
-        case "sum":
-            for at, term in enumerate(node.args):
-                if term.op != "negative":
-                    yield replace(node, args=(*node.args[:at], -term, *node.args[at + 1 :]))
-
-
-def slips_within(node):
-    yield from slips_at(node)
-    if node.op != "name":
-        for at, arg in enumerate(node.args):
-            for changed in slips_within(arg):
-                yield replace(node, args=(*node.args[:at], changed, *node.args[at + 1 :]))
-
-
-def mutants(expr):
-    return [-expr, number(2) * expr, *slips_within(expr)]
 
 
 def holds(derivation, at, **changes):

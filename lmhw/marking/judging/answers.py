@@ -54,7 +54,7 @@ class Answers:
 
     def verdicts(self) -> dict[str, Answer]:
         forms = self._forms | self._equation9()
-        judged = {key: self._verdict(*pair) for key, pair in forms.items()}
+        judged = {key: self._verdict(*pair) for key, pair in sorted(forms.items())}
         return dict.fromkeys(QUESTIONS, Answer.MISSING) | judged
 
     def _verdict(self, target: Reading, form: Reading) -> Answer:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import islice
+from math import inf
 
 from lmhw.documents import Document
 from lmhw.errors import InputError
@@ -18,7 +18,7 @@ from lmhw.marking.notation.trees import Spelling
 from lmhw.phrase import Phrase
 
 MAX_LINKS = 1000
-_MAX_CHOICES = 60
+_MAX_TRIALS = 60
 _COST = {Mark.TRUE: 0, Mark.APPROXIMATE: 1, Mark.FALSE: 4, Mark.UNREAD: 4}
 _SAYS_SUBTRACTED = re.compile(
     r"(?i)(减|subtract).{0,20}(噪声|noise)|(噪声|noise).{0,20}(减|subtract)"
@@ -80,25 +80,23 @@ def _above_the_bar(found: Sequence[Chain]) -> list[Spelling]:
 def _best_choices(found: Sequence[Chain], habits: Habits, may_subtract: bool) -> Choices:
     """Try one choice at a time, and keep it if it mends more links than it breaks."""
 
-    def tried(choices: Choices) -> tuple[int, dict[Hashable, list[int]]]:
+    def tried(choices: Choices) -> tuple[float, dict[Hashable, list[int]]]:
         walk = Walk(found, Reader(habits, choices), Judge(searches=0))
-        return sum(map(_cost, (*walk.links, *walk.others))), walk.reader.options
+        return sum(map(_cost, (*walk.links, *walk.others))), walk.options
 
-    choices: Choices = {}
+    choices: dict[Hashable, int] = {}
     least, options = tried(choices)
-    options = {NOISE_SUBTRACTED: [1] * may_subtract, **options}
+    options = {NOISE_SUBTRACTED: [1] * (may_subtract and least > 0), **options}
     for withdrawing in (False, True):
-        for key, others in islice(options.items(), _MAX_CHOICES):
-            for other in others:
-                if least and (other == FREE) == withdrawing:
-                    cost = tried({**choices, key: other})[0]
-                    # A guess that mends nothing has no evidence, so it may not accuse.
-                    if cost < least or (cost == least and withdrawing):
-                        choices, least = {**choices, key: other}, cost
-        options = tried(choices)[1]
-    guesses = [key for key, others in options.items() if FREE in others]
-    return {**dict.fromkeys(guesses[_MAX_CHOICES:], FREE), **choices}
+        offered = [(k, n) for k in options for n in options[k] if (n == FREE) == withdrawing]
+        for key, other in offered[:_MAX_TRIALS]:
+            cost, remaining = tried({**choices, key: other}) if key in options else (inf, {})
+            # A guess that mends nothing has no evidence, so it may not accuse.
+            if cost < least or (cost == least and withdrawing):
+                choices[key], least, options = other, cost, remaining
+    return dict(offered[_MAX_TRIALS:]) | choices
 
 
 def _cost(link: Link) -> int:
-    return 2 if link.defines else _COST[link.verdict]
+    carries_a_slip = link.verdict is Mark.FALSE and not link.slip
+    return 2 if link.defines else 0 if carries_a_slip else _COST[link.verdict]

@@ -52,11 +52,8 @@ class Judge:
             return Link(line, Mark.TRUE, why)
         for older in reversed(earlier[:-1]):
             if older.tree and new.tree and holds(older.tree, new.tree, new.points):
-                wording = (
-                    "It agrees with {place}."
-                    if older.side.sign
-                    else "It agrees with the left side."
-                )
+                left = older is earlier[0]
+                wording = "It agrees with the left side." if left else "It agrees with {place}."
                 return Link(line, Mark.TRUE, (Phrase(wording, place=older.side.line),))
         if new.misfits and not (before.misfits and len(earlier) > 1):
             return self._false(next((e for e in earlier[::-1] if e.tree), before), new, False)

@@ -67,18 +67,30 @@ class Reader:
     def __init__(self, habits: Habits, choices: Choices) -> None:
         self._habits, self._choices = habits, choices
         self._defined: dict[Hashable, Quantity] = {}
+        self._borne_out: set[Hashable] = set()
         self.topic = Topic.IMU
         self.options: dict[Hashable, list[int]] = {}
-        """The other meanings that each choice so far could take."""
+        """The other meanings that each choice in the present chain could take."""
 
     def turn_to(self, chain: Chain) -> None:
         """Take up the topic that knows more of the chain's letters."""
+        self.options = {}
         used = {each for side in chain.sides for each in letters_of(side)}
         known = {topic: sum(self._familiarity(each, topic) for each in used) for topic in Topic}
         self.topic = max(Topic, key=lambda topic: (known[topic], topic is self.topic))
 
     def is_sure_of(self, letter: Letter) -> bool:
         return self._familiarity(letter, self.topic) > 1
+
+    def is_established(self, letter: Letter) -> bool:
+        """Whether a letter already has a meaning that a student can get wrong."""
+        usual = self.entry(letter).trust is Trust.SHORTHAND
+        return usual or self._key(letter, self.topic) in self._borne_out
+
+    def bear_out(self, side: Reading) -> None:
+        """Note that an equation holds with the guesses for this side's letters."""
+        keys = {self._key(each, self.topic) for each in side.customs.meanings}
+        self._borne_out |= keys - self._defined.keys()
 
     def entry(self, letter: Letter) -> Entry:
         return entry(letter.spelling, self.topic, self._habits)
@@ -93,7 +105,7 @@ class Reader:
         assert body.written
         assert body.tree
         key, index = self._key(letter, self.topic), index_of(letter.spelling)
-        if self.entry(letter).trust is Trust.SHORTHAND:  # the usual meaning may still be meant
+        if self.is_established(letter):  # that may still be meant
             self.options["redefined", key] = [1]
         if self._choices.get(("redefined", key)):
             return
@@ -119,7 +131,7 @@ class Reader:
     def _familiarity(self, letter: Letter, topic: Topic) -> int:
         trust, meanings = entry(letter.spelling, topic, self._habits)
         if self._key(letter, topic) in self._defined or trust is not Trust.GUESS:
-            return 3
+            return 2 if meanings[:1] == (q.MATRICES["g"],) else 3  # V is rather the eigenvectors
         return int(bool(meanings))
 
     def _key(self, letter: Letter, topic: Topic) -> Hashable:
@@ -159,6 +171,10 @@ def _readings(
     return (*literal, *_lenient(literal[0]))
 
 
+def _writes_its_variable(term: Expr) -> bool:
+    return any(n.op == "derivative" and n.args[1] in n.args[0].nodes for n in term.nodes)
+
+
 def _lenient(reading: Reading) -> Iterator[Reading]:
     """Readings to take only if they fit the neighbouring lines better than the literal one."""
     written, tree = reading.written, reading.tree
@@ -166,6 +182,9 @@ def _lenient(reading: Reading) -> Iterator[Reading]:
         return
     if reading.points.topic is Topic.LM and tree.op == "derivative":
         yield reading.of(node("transpose", written), Phrase("The gradient was read as a column."))
+    if tree.op == "sum" and (kept := [*filter(_writes_its_variable, tree.args)]):
+        note = Phrase("A term in which the perturbation is not written was read as a constant.")
+        yield replace(reading, tree=node("sum", *kept), notes=(*reading.notes, note))
     for letter, meaning in sorted(reading.customs.meanings.items(), key=lambda pair: pair[0].label):
         if meaning is model.gyro_bias:
             note = Phrase("{bias} was read as its perturbation.", bias=letter.label)

@@ -1,6 +1,6 @@
 """One pass over a document's chains, under one choice of what its ambiguous letters mean."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -19,6 +19,7 @@ from lmhw.marking.notation.trees import remembered, ungrouped
 from lmhw.phrase import Phrase
 from lmhw.proofs.expression import Expr
 
+_FAULTS = (Mark.FALSE, Mark.APPROXIMATE)
 _CARRIED = "It follows from {place}, and carries on its slip."
 
 
@@ -29,30 +30,34 @@ class Walk:
         self.links: list[Link] = []
         self.others: list[Link] = []
         """Equations that are about neither question, or that only give a variable its value."""
+        self.options: dict[Hashable, list[int]] = {}
+        """The choices that bear on a failed link or a definition, with their other meanings."""
         self._last_form: dict[Expr, Reading] = {}  # for a left side that is restated
         self._slipped: tuple[int, Points] | None = None  # the last false equation for Δx
         for chain in chains:
             reader.turn_to(chain)
             for part in self._parted(chain.sides):
-                self._chain(Chain(part, chain.prose))
+                links = self._chain(Chain(part, chain.prose))
+                if any(link.defines or link.verdict in _FAULTS for link in links):
+                    self.options |= reader.options
 
     def _parted(self, sides: list[Side]) -> list[list[Side]]:
-        """Two equations may run on with only a space between them: a = b  c = d."""
-        for at, (before, side, after) in enumerate(
-            zip(sides, sides[1:], sides[2:], strict=False), 1
-        ):
+        """Only a space may part an equation from the next, as in a = b  c = d, or from a remark."""
+        for at, side in enumerate(sides):
+            before, after = sides[max(0, at - 1) : at], sides[at + 1 : at + 2]
             for end, start in _halves(side):
-                if not (self._meet(before, side) or self._meet(side, after)) and (
-                    self._meet(before, end) or self._meet(start, after)
+                if not self._meet(side, before + after) and (
+                    self._meet(end, before) or self._meet(start, after)
                 ):
-                    return [[*sides[:at], end], *self._parted([start, *sides[at + 1 :]])]
+                    parts = [[*sides[:at], end], *self._parted([start, *sides[at + 1 :]])]
+                    return [part for part in parts if len(part) > 1]
         return [sides]
 
-    def _meet(self, left: Side, right: Side) -> bool:
-        others = self.reader.readings(right)
+    def _meet(self, left: Side, neighbours: list[Side]) -> bool:
+        others = [each for side in neighbours for each in self.reader.readings(side)]
         return any(_closeness(each, others) for each in self.reader.readings(left))
 
-    def _chain(self, chain: Chain) -> None:
+    def _chain(self, chain: Chain) -> list[Link]:
         sides = self._read(chain.sides)
         sides, relabelled = self._relabelled(sides)
         links = [self._link(sides[:at], sides[at], chain.prose) for at in range(1, len(sides))]
@@ -64,10 +69,13 @@ class Walk:
         if sides[0].tree and sides[-1].tree:
             self._last_form[sides[0].tree] = sides[-1]
         for pair, link in zip(pairwise(sides), links, strict=True):
-            in_our_report = section if link.verdict in (Mark.FALSE, Mark.APPROXIMATE) else ""
+            in_our_report = section if link.verdict in _FAULTS else ""
             link = replace(link, section="5.1" if link.slip == "misprint" else in_our_report)
+            for side in pair if link.verdict is Mark.TRUE and not link.defines else ():
+                self.reader.bear_out(side)
             is_other = self._is_other(sides[0], pair, link)
             (self.others if is_other else self.links).append(link)
+        return links
 
     def _read(self, sides: list[Side]) -> list[Reading]:
         """For each side, the reading that best fits the rest of its chain."""
@@ -119,8 +127,8 @@ class Walk:
             return Link(new.side.line, Mark.TRUE, (Phrase(_CARRIED, place=last.side.line),))
         if self._slipped and new.points.topic is q.Topic.LM:
             line, points = self._slipped
-            if holds(head.tree, new.tree, points):
-                return Link(new.side.line, Mark.TRUE, (Phrase(_CARRIED, place=line),))
+            if holds(head.tree, new.tree, points) and not (head.unknown or new.unknown):
+                return Link(new.side.line, Mark.FALSE, (Phrase(_CARRIED, place=line),))
         link = self._judge.link(earlier, new, prose)
         if link.verdict is Mark.FALSE and new.points.topic is q.Topic.LM:
             solved = cases.solving(head.tree, new.tree, new.points)
@@ -176,14 +184,15 @@ class Walk:
             or not any(map(self.reader.is_sure_of, used))
         ):
             return link
-        if trust is Trust.SHORTHAND and name.tree:
+        established = self.reader.is_established(letter)
+        if established and name.tree:
             if not on_left or name.tree.op == "matrix" or fits(name.tree, value.tree, name.points):
                 return link
         elif not (on_left or name.unknown):
             return link
         self.reader.define(letter, value)
         near_miss = link.slip in ("sign", "factor", "time", "transpose", "order", "dt", "inverse")
-        if trust is Trust.SHORTHAND and near_miss and not (name.tree and q.is_variable(name.tree)):
+        if established and near_miss and not (name.tree and q.is_variable(name.tree)):
             return link
         if value is not body[0]:
             return link
@@ -228,6 +237,7 @@ def _halves(side: Side) -> list[tuple[Side, Side]]:
     ]
 
 
+@remembered
 def _part(side: Side, cell: Expr) -> Side:
     """A side with only the letters of one of its cells."""
     return replace(side, tokens=[token for token in side.tokens if token.value in cell.nodes])

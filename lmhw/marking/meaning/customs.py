@@ -35,7 +35,7 @@ from lmhw.proofs.expression import Expr
 Indices = tuple[tuple[str, int], ...]  # the values of j and the like, the innermost last
 _SCALAR, _VECTOR = (1, 1), (3, 1)
 _MAX_NODES = 40_000
-_PERTURBATION_OF = {state: x for x, state in list(q.PERTURBED.items())[: len(model.ERRORS)]}
+_PERTURBATION_OF = {state: x for x, state in q.CARRIERS.items() if x not in q.WHITE_NOISES}
 
 
 def notes(tree: Expr) -> list[Phrase]:

@@ -64,8 +64,10 @@ class Points(Algebra):
         """How a value changes with each component of a variable.
 
         A perturbation that the formula does not write out is carried by its other symbols.
+        Writing out the noise of one sample is writing out that of both.
         """
-        carried = variable in q.PERTURBED and variable not in tree.nodes
+        written = {variable, q.OTHER_SAMPLE.get(variable)}
+        carried = variable in q.CARRIERS and written.isdisjoint(tree.nodes)
         if (variable, carried) not in self._moved:
             self._moved[variable, carried] = self.where(self._move(variable, carried))
         value = self._moved[variable, carried].value(tree)
@@ -79,8 +81,8 @@ class Points(Algebra):
         nudge = 1j * _STEP * np.eye(rows).reshape(1, rows, rows, 1)
         if variable in q.WHITE_NOISES and (carried or variable in model.NOISES):
             nudge = nudge * self._noise_sign
-        moved = q.PERTURBED[variable] if carried else variable
-        if moved is model.R_k:
+        moved = q.CARRIERS[variable] if carried else variable
+        if moved in (model.R_k, model.R_k1):
             return {moved: self.meaning(moved) @ self.exp(nudge)}
         return {moved: self.meaning(moved) + nudge}
 

@@ -28,6 +28,7 @@ PERTURBED = {  # what each perturbation is added to; for δθ, what it turns
     )
 }
 WHITE_NOISES = {each for noise in model.NOISES[:4] for each in (noise, WRITTEN[noise])}
+OTHER_SAMPLE = {WRITTEN[model.NOISES[at]]: WRITTEN[model.NOISES[(at + 2) % 4]] for at in range(4)}
 COLUMNS = {"f": model.ERRORS, "g": model.NOISES}
 ROWS = range(1, len(model.OUTCOMES) + 1)
 BLOCKS = {
@@ -53,6 +54,7 @@ NEXT_ERRORS = tuple(
     name("next error", Expr("sum", tuple(BLOCKS[block_key(row, x)] * x for x in PERTURBED)))
     for row in ROWS
 )
+CARRIERS = PERTURBED | dict(zip(NEXT_ERRORS, NEXT_STATE, strict=True))
 MATRICES = {
     matrix: Expr(
         "matrix",

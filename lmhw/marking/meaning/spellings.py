@@ -56,7 +56,7 @@ _IMU = {
     "E": _guess(q.ONE, q.increment.T),
     "R0": _fixed(m.R_k),
     "R1": _fixed(m.R_k1),
-    "R": _guess(m.R_k1, m.R_k),
+    "R": _guess(m.R_k1, m.R_k, q.increment.T),
     "δR": _guess(q.increment),
     "a0": _fixed(m.accel_k),
     "a1": _fixed(m.accel_k1),

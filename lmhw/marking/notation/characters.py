@@ -18,6 +18,7 @@ _COMMANDS = {
     "·": "cdot bullet centerdot",
     "*": "ast star *",
     "⊗": "otimes bigotimes",
+    "ℓ": "ell",
     "T": "top intercal transpose",
     "′": "prime",
     "…": "dots cdots ldots vdots ddots dotsb dotsc hdots",
@@ -65,6 +66,7 @@ _PIECE = re.compile(
     | (?P<end>\\end\s*\{{[^{{}}]*\}})
     | (?P<row>\\\\(?:\[[\d.\s-]+[a-z]{{2}}\])?)
     | \\?(?P<function>(?i:{"|".join(FUNCTIONS)}))(?!its)
+    | (?P<word>(?<![a-z\\])(?:with|where|when|and|for|let|since|then|thus|const|s\.t)\b)
     | (?P<dots>\.{{2,}} | (?:\\cdot\s*){{3}}(?!s))
     | \\[a-zA-Z]+ | \\. | \|\| | := | .""",
     re.VERBOSE | re.DOTALL,
@@ -112,7 +114,7 @@ def flattened(items: list[Item]) -> str:
 def _seen(match: re.Match[str]) -> str:
     if match["function"]:
         return match["function"].lower()
-    fixed = {"unseen": "", "row": "\n", "dots": "…"}
+    fixed = {"unseen": "", "row": "\n", "dots": "…", "word": "⇒"}
     return fixed.get(match.lastgroup or "", _MEANING.get(match[0], match[0]))
 
 

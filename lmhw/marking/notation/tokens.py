@@ -144,8 +144,15 @@ class _Tokeniser:
 
     def _environment(self, group: Group) -> None:
         inside = tokens(group.items)
+        kinds = {token.kind for token in inside}
         if _lays_out_equations(group):
-            self._tokens += inside
+            is_cases = (
+                self._tokens
+                and self._tokens[-1].kind == "SIGN"
+                and "ROW" in kinds
+                and ("cases" in group.text or "array" in group.text)
+            )
+            self._tokens += [Token("UNKNOWN", "{", group.line)] if is_cases else inside
             return
         separators = {"ALIGN": "COMMA", "ROW": "SEMI"}
         self._emit("LSQB", "[")

@@ -54,7 +54,7 @@ def _typeset(work: Work, prefix: str, root: Path, lang: str) -> str:
         label = f"{place}: {translate(lang, words.MARKS[worst])}"
         sign = f'<b role="img" aria-label="{label}" title="{label}">{words.SIGNS[worst]}</b>'
         reason = _as_html(lang, [each for link in said for each in words.reasons(link)])
-        notes[line] = Note(f"{sign}<small>{line}</small>", reason, worst)
+        notes[line] = Note(f'<span class="mark">{sign}<small>{line}</small></span>', reason, worst)
     for run, note in zip(work.runs, _runs(work, prefix, lang), strict=True):
         earlier = notes.get(run.run.line, Note("", "", "run"))
         notes[run.run.line] = earlier._replace(reason=earlier.reason + note)

@@ -54,7 +54,9 @@ def marked(student: Student, lang: str, page: str, *, alone: bool = False) -> Ma
         page,
         answers,
         sum((work.counts for work in works), Counter[str]()),
-        list(dict.fromkeys(link.slip for link in links if link.verdict is Mark.FALSE)),
+        list(
+            dict.fromkeys(link.slip for link in links if link.verdict is Mark.FALSE and link.slip)
+        ),
         [run.verdict for run in runs],
         list(dict.fromkeys([*(each.mistake for run in runs for each in run.findings), *blocks])),
         [(work.file_name, work.not_read) for work in works if work.not_read],
