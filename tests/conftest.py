@@ -136,3 +136,8 @@ def visit(browser, report):
 @pytest.fixture
 def hand_in_folder():
     return outside_folder("hand-in")
+
+
+@pytest.fixture
+def derivations_folder():
+    return outside_folder("derivations")

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from conftest import outside_folder
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -48,8 +47,8 @@ def test_printed_steps_parse_back_and_each_mutant_is_caught_at_its_line(derivati
     assert [latex for latex, is_caught in caught if not is_caught] == []
 
 
-def test_labelled_homework():
-    found = score(outside_folder("derivations"))
+def test_labelled_homework(derivations_folder):
+    found = score(derivations_folder)
     assert (found["errors_found"], found["false_alarms"]) == (found["errors"], 0)
     assert found["answers_right"] >= 0.95 * found["answers"]
     assert found["unread"] <= 0.1 * found["links"]
