@@ -5,7 +5,6 @@ from jinja2.ext import Extension
 from jinja2.parser import Parser
 
 from lmhw.errors import BuildError
-from lmhw.publish.translation import catalogue, translate  # noqa: F401
 
 
 class Bilingual(Extension):
