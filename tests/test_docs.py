@@ -69,7 +69,9 @@ def run_examples(text, lmhw_command):
 
 @pytest.fixture(autouse=True)
 def in_a_copy_of_the_examples(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
+    """A bare name, such as homework.md, stands for the reader's file; an example plays its part."""
+    for folder in (tmp_path, tmp_path / "docs" / "examples"):
+        shutil.copytree(ROOT / "docs" / "examples", folder, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
