@@ -49,6 +49,7 @@ WITH_STRAYS = {
     "mean and SD": f"id,x,y\n{rows(CODED)}!Mean,1.75,7.31\n!SD,0.94,2.39",
     "mean and SD of people": f"id,x,y\n{rows(NAMED)}!Mean (n=6),1.75,7.31\n!SD,0.94,2.39",
     "mean and SD in Finnish": f"id,x,y\n{rows(CODED)}!Keskiarvo,1.75,7.31\n!Hajonta,0.94,2.39",
+    "mean and SE of people": f"id,x,y\n{rows(NAMED)}!Mean,1.75,7.31\n!SE,0.38,0.98",
     "mean with its error": f"id,x,y\n{rows(CODED)}!Mean ± SD,1.75,7.3 ± 2.4",
     "describe": f",x,y\n{rows('{i},{x},{y}')}!count,6,6\n!mean,1.75,7.3\n!std,0.9,2.4\n"
     "!min,0.5,4.15\n!25%,1.125,5.6\n!50%,1.75,7.4\n!75%,2.375,8.87\n!max,3,10.49",
@@ -172,6 +173,8 @@ def test_an_observation_is_kept(read, text):
         ("g,x,y\na,1,2\nb,2,4\naverage,3.5,7\nc,5,10\nd,6,12", 5),
         ("0,1\n0.5,0.61\n1.0,0.37\n1.5,0.22", 4),
         ("0,1\n1,0.3\n2,0.1\n3,0.03", 4),
+        ("x,y\n-2,-4\n-1,-2\n1,2\n2,4\n0,0", 5),
+        ("x,y\n1,1e308\n2,1\n3,1e308\n4,2\n\n5,1", 5),
         ("0,1\n1,2\n2,5\n3,10", 4),
         ("0,1\n0.0,76.0\n0.5,69.6\n1.0,63.8", 3),  # pandas' header
         ("0,1\n10.0,76.0\n10.5,69.6\n11.0,63.8", 3),
@@ -199,6 +202,11 @@ def test_a_row_in_doubt_is_fitted_with_a_warning(read, text, warning):
     found = read(text)
     assert len(found.numbers) == 7
     assert found.warnings[0].startswith(warning)
+
+
+def test_a_remark_among_headless_rows_is_no_header(read):
+    found = read(f"{rows(part=slice(1))}{rows(part=slice(1))}sensor,reset\n{rows()}{rows()}")
+    assert np.isfinite(found.columns[0]).sum() == 14
 
 
 def test_labviews_table_is_found_without_its_names(tmp_path):

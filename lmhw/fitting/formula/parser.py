@@ -42,7 +42,7 @@ ADVICE = {
 }
 
 
-class Token(NamedTuple):
+class _Token(NamedTuple):
     kind: str
     text: str
     start: int
@@ -53,7 +53,7 @@ class Formula:
     text: str
     left: Node | None
     right: Node
-    places: dict[str, Token]
+    places: dict[str, _Token]
     """Where each name first appears."""
 
     def error(self, name: str, message: str) -> InputError:
@@ -70,21 +70,21 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
         found = TOKEN.finditer(text.translate(LOOKALIKES))
-        self.tokens = [Token(str(match.lastgroup), match[0], match.start()) for match in found]
-        self.tokens.append(Token("end", "", len(text.rstrip())))
+        self.tokens = [_Token(str(match.lastgroup), match[0], match.start()) for match in found]
+        self.tokens.append(_Token("end", "", len(text.rstrip())))
         self.position = self.nesting = 0
-        self.places: dict[str, Token] = {}
+        self.places: dict[str, _Token] = {}
         self.heights: dict[Node, int] = {}
 
     @property
-    def next(self) -> Token:
+    def next(self) -> _Token:
         return self.tokens[self.position]
 
-    def take(self) -> Token:
+    def take(self) -> _Token:
         self.position += 1
         return self.tokens[self.position - 1]
 
-    def accept(self, *symbols: str) -> Token | None:
+    def accept(self, *symbols: str) -> _Token | None:
         return self.take() if self.next.text in symbols else None
 
     def formula(self) -> Formula:
@@ -147,12 +147,12 @@ class _Parser:
         advice = None if token.text in ")=," else ADVICE.get(token.text)
         raise self.error(token, advice or "expected a number, a name or ( here")
 
-    def number(self, token: Token, digits: str) -> Number:
+    def number(self, token: _Token, digits: str) -> Number:
         if math.isinf(float(digits)):
             raise self.error(token, "this number is past the limit of 1.8e308")
         return Number(float(digits))
 
-    def function(self, token: Token) -> Node:
+    def function(self, token: _Token) -> Node:
         name = SYNONYMS.get(token.text.lower(), token.text.lower())
         if name not in FUNCTIONS:
             raise self.error(token, self.unknown_function(token))
@@ -165,7 +165,7 @@ class _Parser:
             raise self.error(token, f"{name} takes {wanted}, not {len(arguments)}")
         return self.checked(token, call(name, *arguments))
 
-    def unknown_function(self, token: Token) -> str:
+    def unknown_function(self, token: _Token) -> str:
         name = token.text
         if name.lower() in ("pow", "power"):
             advice = "write a power as x^b"
@@ -177,13 +177,13 @@ class _Parser:
             advice = f"to multiply, write {name}*(...)."
         return f"unknown function {name!r}; {advice}\nThe functions are {', '.join(FUNCTIONS)}"
 
-    def close(self, opening: Token) -> None:
+    def close(self, opening: _Token) -> None:
         if self.next.kind == "end":
             raise self.error(opening, "this bracket is never closed; add )")
         if not self.accept(")"):
             raise self.unexpected()
 
-    def checked(self, token: Token, node: Call) -> Node:
+    def checked(self, token: _Token, node: Call) -> Node:
         self.heights[node] = 1 + max(self.heights.get(part, 0) for part in node.arguments)
         if self.heights[node] > MAX_CHAIN:
             raise self.error(token, f"more operations in a row than the limit of {MAX_CHAIN}")
@@ -200,11 +200,11 @@ class _Parser:
             return self.error(token, f"a function needs brackets; write {last.text}({token.text})")
         return self.error(token, f"an operator is missing; write {last.text}*{token.text}")
 
-    def error(self, token: Token, message: str) -> InputError:
+    def error(self, token: _Token, message: str) -> InputError:
         return _pointing(self.text, token, message)
 
 
-def _pointing(text: str, token: Token, message: str) -> InputError:
+def _pointing(text: str, token: _Token, message: str) -> InputError:
     """The message's first line, the formula around the token with carets under it, and the rest."""
     text = re.sub(r"\s", " ", text)
     before, after = text[: token.start][-60:], text[token.start :][:40]

@@ -13,7 +13,7 @@ Values = Mapping[str, Any]
 """A float64 scalar or array for each name; they broadcast together."""
 
 
-class Program:
+class Evaluator:
     """Several expressions as one list of steps, in which a shared part is computed once."""
 
     def __init__(self, expressions: Sequence[Node]) -> None:
@@ -46,8 +46,11 @@ class Program:
         return list(map(_zero_for_nan, outputs)) if limits else outputs
 
 
+Program = Evaluator
+
+
 def evaluate(expression: Node, values: Values) -> Array:
-    return Program([expression])(values)[0]
+    return Evaluator([expression])(values)[0]
 
 
 def _zero_for_nan(value: Array) -> Array:

@@ -14,7 +14,7 @@ from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.phrase import Phrase
 
-UNIT = re.compile(r"\s*(?:[(\[/,]| in ).*", re.DOTALL)
+TRAILING_UNIT = re.compile(r"\s*(?:[(\[/,]| in ).*", re.DOTALL)
 MOST_LISTED = 12
 
 
@@ -38,7 +38,7 @@ class Table(Protocol):
 
 def matching(name: str, headers: Sequence[str]) -> list[int]:
     """The columns that a name may mean: as written, else in any case, else without a unit."""
-    for spelling in (str, _folded, lambda header: _folded(header, UNIT)):
+    for spelling in (str, _folded, lambda header: _folded(header, TRAILING_UNIT)):
         wanted = name if spelling is str else _folded(name)
         if found := [index for index, header in enumerate(headers) if spelling(header) == wanted]:
             return found

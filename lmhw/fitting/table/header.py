@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from lmhw.fitting.table.cells import is_gap, is_value, is_word, tidy
 from lmhw.fitting.table.columns import count_named
-from lmhw.fitting.table.splitting import SPACES, Grid, Record, lead, words_of
+from lmhw.fitting.table.splitting import SPACES, Record, SplitText, lead, words_of
 
-LABEL = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^)]*\)|\[[^\]]*\]|/ \S+))?)')
+NAME_WITH_UNIT = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^)]*\)|\[[^\]]*\]|/ \S+))?)')
 UNIT = re.compile(r"[(\[].*[)\]]|[-%]?|°.|[kMGcmµμun]?(?:s|m|g|V|A|W|K|N|J|Hz|Pa|mol|M|L)(/.*)?")
 
 
@@ -24,9 +24,9 @@ class Section(NamedTuple):
     header: Record | None
 
 
-def find_data(lines: list[str], grid: Grid, wanted: Sequence[str]) -> Section:
+def find_data(lines: list[str], table: SplitText, wanted: Sequence[str]) -> Section:
     """The first section, unless it proves to be settings or statistics above the real header."""
-    records, numeric = grid.records, grid.numeric
+    records, numeric = table.records, table.numeric
     headings = [
         index
         for index, row in enumerate(records)
@@ -34,7 +34,7 @@ def find_data(lines: list[str], grid: Grid, wanted: Sequence[str]) -> Section:
         if not _is_full(row, numeric)
     ]
     sections = (
-        _section(lines, grid, wanted, start, end)
+        _section(lines, table, wanted, start, end)
         for start, end in pairwise([0, *headings, len(records)])
         if any(_is_full(row, numeric) for row in records[start:end])
     )
@@ -53,19 +53,23 @@ def _displaces(later: Section, first: Section, wanted: Sequence[str]) -> bool:
     keys, later_keys = ({lead(row.cells[0]) for row in s.rows} for s in (first, later))
     if all(map(is_word, keys)) and keys.isdisjoint(later_keys):  # each is a setting's name
         return is_longer or not any(map(is_word, later_keys))
-    return is_longer and first.header is None and later.header is not None
+    # Else only a few headless rows give way, and only if x and y need not be the first columns.
+    is_short = first.header is None and 3 * len(first.rows) < len(later.rows)
+    return is_short and later.header is not None and not {"x", "y"} <= {*wanted}
 
 
-def _section(lines: list[str], grid: Grid, wanted: Sequence[str], start: int, end: int) -> Section:
-    numeric, delimiter = grid.numeric, grid.dialect.delimiter
-    first = start + _first_data(grid.records[start:end], numeric)
-    rows, above = grid.records[first:end], grid.records[max(first - 6, 0) : first]
+def _section(
+    lines: list[str], table: SplitText, wanted: Sequence[str], start: int, end: int
+) -> Section:
+    numeric, delimiter = table.numeric, table.dialect.delimiter
+    first = start + _first_data(table.records[start:end], numeric)
+    rows, above = table.records[first:end], table.records[max(first - 6, 0) : first]
     width = next(len(row.cells) for row in rows if len(row.cells) > numeric[-1])
     labels = [row for row in above if _filled(row) > 1 and not _has_only_gaps(row, numeric)]
     labels = [row for row in labels if any(map(str.isalnum, "".join(row.cells)))]  # no rulers
     if delimiter == SPACES:
         labels = [Record(line, _spaced_labels(lines[line - 1], width)) for line, _ in labels]
-    comments = _comment_labels(lines, grid, rows[0].line, width)
+    comments = _comment_labels(lines, table, rows[0].line, width)
     header = _best_header(labels, comments, wanted)
     is_wider = header is not None and all(len(header.cells) > len(row.cells) for row in rows)
     is_title = header is not None and is_wider and not count_named(header.cells, wanted)
@@ -117,15 +121,17 @@ def _is_setting(header: Record, above: list[Record], width: int, wanted: Sequenc
 
 def _spaced_labels(line: str, width: int) -> list[str]:
     """Split a header whose names may hold spaces into as many as there are columns."""
-    words = words_of(line, LABEL)
+    words = words_of(line, NAME_WITH_UNIT)
     without_caption = words[1:] if words and words[0].endswith(":") else words
     options = (without_caption, re.split(r"\s{2,}|\t|,", line.strip()))
     return next((labels for labels in options if len(labels) == width), words)
 
 
-def _comment_labels(lines: list[str], grid: Grid, first_line: int, width: int) -> list[Record]:
+def _comment_labels(
+    lines: list[str], table: SplitText, first_line: int, width: int
+) -> list[Record]:
     """The comments above the data that have a word for each column."""
-    rows, (delimiter, comment) = [], grid.dialect
+    rows, (delimiter, comment) = [], table.dialect
     for number, line in enumerate(lines[:first_line], 1):
         if marker := comment.match(line):
             text = line[marker.end() :]

@@ -11,7 +11,7 @@ from lmhw.errors import InputError
 from lmhw.fitting.table.cells import MISSING, is_number, is_value, tidy, to_float
 from lmhw.fitting.table.columns import count_named
 from lmhw.fitting.table.header import Section, find_data, picked
-from lmhw.fitting.table.splitting import SPACES, Dialect, Grid, Record, find_grid, lead
+from lmhw.fitting.table.splitting import SPACES, Dialect, Record, SplitText, lead, split_text
 from lmhw.fitting.table.times import TIME
 
 
@@ -39,18 +39,19 @@ class Layout:
     """The cells that most rows share, such as the unit “min”."""
 
 
+@np.errstate(all="ignore")  # a cell may hold 1e308
 def find_layout(
     lines: list[str], wanted: Sequence[str], delimiter: str | None, is_whole: bool
 ) -> Layout:
     """`lines` is the top of the file. The names `wanted` tell the header from titles and units."""
-    grid, section = _find_table(lines, wanted, delimiter, is_whole)
-    rows, header, numeric = section.rows, section.header, grid.numeric
+    table, section = _find_table(lines, wanted, delimiter, is_whole)
+    rows, header, numeric = section.rows, section.header, table.numeric
     times, dated = _time_columns(rows, numeric)
     is_numbered: bool | None = False
     if header:
-        names = _given_names(header, section, grid, lines, dated)
+        names = _given_names(header, section, table, lines, dated)
         # A flawed row between the header and the first sound one is data, and will be reported.
-        between = (row for row in grid.records if header.line < row.line < rows[0].line)
+        between = (row for row in table.records if header.line < row.line < rows[0].line)
         flawed = (row for row in between if _is_flawed_data(row, numeric, section.labels))
         first_line = next(flawed, rows[0]).line
     else:
@@ -64,7 +65,7 @@ def find_layout(
     is_usual = count > len(rows) / 2 or (count > 1 and not any(map(str.isalpha, usual)))
     shared = Counter(cell.strip() for row in rows for cell in set(row.cells))
     return Layout(
-        dialect=grid.dialect,
+        dialect=table.dialect,
         names=names,
         has_names=section.header is not None,
         numeric=numeric,
@@ -74,7 +75,7 @@ def find_layout(
         header_line=header.line if header else None,
         header_text=lines[header.line - 1].strip() if header else None,
         may_start_with_header=is_numbered is None,
-        settings={tidy(row.cells[0]) for row in grid.records if row.line < first_line},
+        settings={tidy(row.cells[0]) for row in table.records if row.line < first_line},
         usual_lead=usual if is_usual else None,
         usual_cells={cell for cell, seen in shared.items() if seen > len(rows) / 2},
     )
@@ -82,41 +83,41 @@ def find_layout(
 
 def _find_table(
     lines: list[str], wanted: Sequence[str], delimiter: str | None, is_whole: bool
-) -> tuple[Grid, Section]:
+) -> tuple[SplitText, Section]:
     too_late = (
         f"found no table in the first {len(lines)} lines, and no more are searched; "
         "delete the lines above the table's header"
     )
-    if (grid := find_grid(lines, wanted, delimiter)) is None:
+    if (table := split_text(lines, wanted, delimiter)) is None:
         absent = "found no table: expected rows of two or more numbers, as in 0.5,1.25"
         raise InputError(absent if is_whole else too_late)
-    section = find_data(lines, grid, wanted)
+    section = find_data(lines, table, wanted)
     named = count_named(section.header.cells, wanted) if section.header else 0
     # Settings have a number each, or a few of them two; a table has them in most of its rows.
-    filled = sum(is_value(picked(row, grid.numeric)[0]) for row in grid.records)
-    if not is_whole and named < 2 and (len(grid.numeric) < 2 or filled < len(grid.records) / 10):
+    filled = sum(is_value(picked(row, table.numeric)[0]) for row in table.records)
+    if not is_whole and named < 2 and (len(table.numeric) < 2 or filled < len(table.records) / 10):
         raise InputError(too_late)
-    if is_whole and not named and _runs_along_rows(section, grid, wanted):
+    if is_whole and not named and _runs_along_rows(section, table, wanted):
         raise InputError(
             "the data run along rows; transpose them, to a column for each name. "
             "If each row is indeed one observation, add a header that names the columns"
         )
-    return grid, section
+    return table, section
 
 
-def _runs_along_rows(section: Section, grid: Grid, wanted: Sequence[str]) -> bool:
+def _runs_along_rows(section: Section, table: SplitText, wanted: Sequence[str]) -> bool:
     rows, first_column = section.rows, [row.cells[0] for row in section.rows]
     # Rows labelled A, B, … beside y = a*x + b are no table on its side: none is named y.
     lacks_y = "y" in wanted and not count_named(first_column, ["y"])
     if count_named(first_column, wanted) > 1 and not lacks_y:
         return True
-    if len(grid.numeric) <= max(len(rows), 2):
+    if len(table.numeric) <= max(len(rows), 2):
         return False
     # A variable that was set rises or falls along its row, where a wide table's runs downward.
-    values = _numbers(rows, grid.numeric)
+    values = _numbers(rows, table.numeric)
     if section.header:
         return len(rows) <= 3 and _is_ordered(values[0])
-    is_flat = len(rows) <= 3 and len(grid.numeric) >= 2 * len(rows)
+    is_flat = len(rows) <= 3 and len(table.numeric) >= 2 * len(rows)
     is_even = bool(np.ptp(np.diff(values[0])) < 1e-9 * np.ptp(values[0]))
     return is_flat or (_is_ordered(values[0]) and (is_even or not _is_ordered(values[:, 0])))
 
@@ -135,7 +136,7 @@ def _is_ordered(values: Array) -> bool:
 
 def _starts_with_column_numbers(rows: list[Record]) -> bool | None:
     """Whether the first row is a header such as pandas' 0, 1, …; None if it may be either."""
-    if len(rows) < 4:
+    if len(rows) < 4 or len(rows[0].cells) < 2:
         return False
     corner, *others = cells = [cell.strip() for cell in rows[0].cells]
     below = [row.cells[0].strip() for row in rows[1:4]]
@@ -171,9 +172,12 @@ def _time_columns(rows: list[Record], numeric: tuple[int, ...]) -> tuple[list[in
 
 
 def _given_names(
-    header: Record, section: Section, grid: Grid, lines: list[str], dated: list[int]
+    header: Record, section: Section, table: SplitText, lines: list[str], dated: list[int]
 ) -> list[str]:
-    names, is_spaced = [" ".join(c.split()) for c in header.cells], grid.dialect.delimiter == SPACES
+    names, is_spaced = (
+        [" ".join(c.split()) for c in header.cells],
+        table.dialect.delimiter == SPACES,
+    )
     if is_spaced and all(len(names) > len(row.cells) for row in section.rows):
         raise InputError(
             f"line {header.line} has more names than the data have columns; "

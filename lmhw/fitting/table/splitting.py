@@ -33,7 +33,7 @@ class Dialect(NamedTuple):
     comment: re.Pattern[str] = COMMENT
 
 
-class Grid(NamedTuple):
+class SplitText(NamedTuple):
     dialect: Dialect
     records: list[Record]
     """The rows that are not empty."""
@@ -72,19 +72,19 @@ def words_of(line: str, pattern: re.Pattern[str] = WORD) -> list[str]:
     return [quoted or bare for quoted, bare in pattern.findall(GROUPING_SPACE.sub("", line))]
 
 
-def find_grid(lines: list[str], wanted: Sequence[str], delimiter: str | None) -> Grid | None:
+def split_text(lines: list[str], wanted: Sequence[str], delimiter: str | None) -> SplitText | None:
     """The lines as a table, or None if no delimiter makes one of them."""
-    grid, rows = _best_grid(lines, wanted, delimiter, COMMENT)
+    table, rows = _best_split(lines, wanted, delimiter, COMMENT)
     if rows <= 2:
-        numbered, more = _best_grid(lines, wanted, delimiter, SPACED_COMMENT)
-        return numbered if more > 2 * rows else grid
-    return grid
+        numbered, more = _best_split(lines, wanted, delimiter, SPACED_COMMENT)
+        return numbered if more > 2 * rows else table
+    return table
 
 
-def _best_grid(
+def _best_split(
     lines: list[str], wanted: Sequence[str], delimiter: str | None, comment: re.Pattern[str]
-) -> tuple[Grid | None, int]:
-    """The grid, and how many of its rows have two numbers."""
+) -> tuple[SplitText | None, int]:
+    """The table, and how many of its rows have two numbers."""
     tables = {mark: _records(lines, Dialect(mark, comment)) for mark in delimiter or DELIMITERS}
     if not delimiter and _is_even(tables[SPACES]) and not _is_even(tables["\t"]):
         del tables["\t"]  # these tabs only line the columns up
@@ -98,8 +98,8 @@ def _best_grid(
             # Settings may outnumber the data, so the rows under a plain header have the say.
             headed = _shapes(_under_header(tables[mark], wanted), mark, least)
             numeric = (headed if headed.total() > 2 else shapes[mark]).most_common(1)[0][0]
-            grid = Grid(Dialect(mark, comment), tables[mark], numeric)
-            return grid, most * (least == 2)
+            table = SplitText(Dialect(mark, comment), tables[mark], numeric)
+            return table, most * (least == 2)
     return None, 0
 
 

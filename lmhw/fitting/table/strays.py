@@ -29,7 +29,7 @@ AFTERWORD = r"\.?(?: ?[(:±%].*| values?)?"  # as in “Mean (n=6)”
 STATISTIC = re.compile(rf"(?<![a-z])(?:{ANY_STATISTIC})(?![a-z])", re.IGNORECASE)
 PLAIN_LABEL = re.compile(rf"(?:{PLAIN_STATISTIC}){AFTERWORD}", re.IGNORECASE)
 # “Group A total” and “SD” are such labels; “Std 1” and “total protein” are not.
-LABEL = re.compile(
+STATISTIC_LABEL = re.compile(
     rf"(?:.*(?<![a-z])(?:{PLAIN_STATISTIC})|{ANY_STATISTIC}){AFTERWORD}|\d\d%", re.IGNORECASE
 )
 FEWEST_TO_SUM = 4  # 1, 2, 3 is a sum by chance
@@ -65,11 +65,23 @@ class Suspect:
     """It starts otherwise than most rows do."""
     is_misplaced: bool
     """Its label stands in a column of numbers."""
-    names_statistic: bool
+    mentions_statistic: bool
+    """One of its cells holds such a word as “mean”."""
+    is_apart: bool
+    """An empty line or a comment stands above it."""
+    has_gap: bool
+    is_empty: bool
+
+    @property
+    def is_labelled_statistic(self) -> bool:
+        pattern = STATISTIC.search if self.is_misplaced else STATISTIC_LABEL.fullmatch
+        return self.mentions_statistic and bool(pattern(self.label))
 
 
 @dataclass
 class Sieve:
+    """The judge of suspects. It needs little evidence at a table's edge, and much in its middle."""
+
     layout: Layout
     lines: NDArray[np.int64]
     values: Array
@@ -101,8 +113,8 @@ class Sieve:
                 yield stretch
                 stretch = []
             row = self._suspect(index, texts[self.lines[index]], stretch)
-            is_last, is_empty = index == len(self.lines) - 1, np.isnan(self.values[:, index]).all()
-            if row.is_unlike or row.is_header or row.names_statistic or is_last or is_empty:
+            is_last = index == len(self.lines) - 1
+            if row.is_unlike or row.is_header or row.mentions_statistic or row.is_empty or is_last:
                 stretch.append(row)
         if stretch:
             yield stretch
@@ -112,71 +124,76 @@ class Sieve:
         cells = [cell.strip() for cell in next(split([text], layout.dialect))[1]] or [""]
         column = next((column for column, cell in enumerate(cells) if cell), 0)
         # pandas' describe() labels its quartiles 25%, 50% and 75%.
-        is_quartile = bool(above) and above[-1].names_statistic and cells[0].endswith("%")
+        is_quartile = bool(above) and above[-1].mentions_statistic and cells[0].endswith("%")
         label = tidy(cells[column]) if is_word(cells[column]) else cells[0] * is_quartile
+        words, gaps = set(cells) - layout.usual_cells, np.isnan(self.values[:, index])
         return Suspect(
             index,
             label,
             is_header=text.strip().lstrip("\ufeff") == layout.header_text,
             is_unlike=layout.usual_lead not in (None, lead(text)),
             is_misplaced=bool(label) and column in layout.numeric,
-            names_statistic=is_quartile
-            or any(map(STATISTIC.search, set(cells) - layout.usual_cells)),
+            mentions_statistic=is_quartile or any(map(STATISTIC.search, words)),
+            is_apart=index > 0 and self.lines[index] > self.lines[index - 1] + 1,
+            has_gap=bool(gaps.any()),
+            is_empty=bool(gaps.all()),
         )
 
     def _judge(self, stretch: list[Suspect], group: Array, everything: Array) -> None:
-        """Little is needed to drop a row at an edge of the table, and much in its middle."""
+        """`group` holds the rows since the last summary or header, and `everything` all rows."""
         headers = [row.index for row in stretch if row.is_header]
         is_tail = stretch[-1].index == len(self.lines) - 1
-        at_edge, has_ended = is_tail or bool(headers) or stretch[0].index == 0, False
+        at_edge = is_tail or bool(headers) or stretch[0].index == 0
         groups = [group, everything] if at_edge else [group]
+        has_ended = is_below_label = False
         for row in stretch:
-            ends = is_tail or row.index < max(headers, default=0)
-            is_apart = ends and row.index > 0 and np.ptp(self.lines[row.index - 1 :][:2]) > 1
-            gaps = np.isnan(self.values[:, row.index])
+            is_after_data = is_tail or row.index < max(headers, default=0)
+            is_cut_off = is_after_data and (row.is_apart or has_ended)
             is_setting = bool(headers) and row.label in self.layout.settings
-            is_footer = row.is_misplaced and (gaps.any() or is_apart or has_ended)
-            # The values of a statistic may stand below its label.
-            is_captioned = is_tail and self.found.get(row.index - 1) is Stray.SUMMARY
-            is_captioned = is_captioned and all(np.isnan(self.values[:, row.index - 1]))
+            is_footer = row.is_misplaced and (row.has_gap or is_cut_off)
+            is_odd = (at_edge and row.is_misplaced) or (row.is_unlike and row.is_labelled_statistic)
             if row.is_header:
                 self.found[row.index], has_ended = Stray.HEADER, False
-            elif is_captioned or self._is_summary(row, at_edge, bool(is_apart), groups):
-                self.found[row.index], has_ended = Stray.SUMMARY, ends
-            elif at_edge and row.label and (gaps.all() or is_setting or is_footer):
-                self.found[row.index], has_ended = Stray.CAPTION, ends
-            elif not gaps.any() and (
-                (at_edge and row.is_misplaced) or (row.is_unlike and LABEL.fullmatch(row.label))
-            ):
+            elif is_below_label or self._is_summary(row, at_edge, is_cut_off, groups):
+                self.found[row.index], has_ended = Stray.SUMMARY, is_after_data
+                is_below_label = is_tail and row.is_empty  # “Mean”, and its values a row lower
+            elif at_edge and row.label and (row.is_empty or is_setting or is_footer):
+                self.found[row.index], has_ended = Stray.CAPTION, is_after_data
+            elif is_odd and not row.has_gap:
                 self.found[row.index] = Stray.DOUBTFUL
 
-    def _is_summary(self, row: Suspect, at_edge: bool, is_apart: bool, groups: list[Array]) -> bool:
+    def _is_summary(
+        self, row: Suspect, at_edge: bool, is_cut_off: bool, groups: list[Array]
+    ) -> bool:
         """One sign alone is chance: Max may be a person, and a centre point equals the mean."""
-        is_named = row.names_statistic and bool(
-            LABEL.fullmatch(row.label) or (row.is_misplaced and STATISTIC.search(row.label))
-        )
+        is_named, stands_out = row.is_labelled_statistic, row.is_unlike or is_cut_off
         # “average” on several rows may be a rating.
         is_plain = PLAIN_LABEL.fullmatch(row.label) and self.labels[row.label] == 1
-        if at_edge and is_named and (row.is_unlike or is_apart or is_plain):
+        if is_named and (
+            (at_edge and (stands_out or is_plain)) or (row.is_misplaced and row.has_gap)
+        ):
             return True
-        if not (at_edge or row.names_statistic):
+        if not (at_edge or row.mentions_statistic):
             return False
-        values = self.quantities[:, row.index]
-        if is_named and row.is_misplaced and np.isnan(values).any():
-            return True
         if self.labels[row.label] > 100:  # a pass over a long table for each would take minutes
             groups = [group for group in groups if group.shape[1] < 1000]
-        signs = row.names_statistic + (row.is_unlike or is_apart)
+        values, signs = self.quantities[:, row.index], int(row.mentions_statistic) + int(stands_out)
         return any(_summarises(values, group, signs, is_named) for group in groups)
 
 
+@np.errstate(all="ignore")  # a cell may hold 1e308
 def _summarises(values: Array, group: Array, signs: int, is_named: bool) -> bool:
-    """Whether the values are one statistic of the group's columns, to the digits written."""
+    """Whether the values are one statistic of the group's columns, to the digits written.
+
+    The more other `signs` a row shows of being a summary, the more statistics are tried.
+    """
     group = group.compress(np.isfinite(group).all(axis=0), axis=1)
     given = np.isfinite(values)
     if given.sum() + signs < 2 or not given.any() or group.shape[1] < FEWEST_TO_SUM - signs:
         return False
     values, group = values[given], group[given]
+    if not signs and not (abs(values) > abs(group).max(axis=1)).any():
+        return False  # the origin is the sum of points that lie around it
     spread = group.std(axis=1)
     statistics = [group.sum(axis=1)]
     if signs:

@@ -72,12 +72,15 @@ def _shown_values(saved: Any, typed: Any) -> Iterable[Iterable[object]]:
     def pairs() -> Iterable[Iterable[tuple[Any, Any]]]:
         return map(zip, _rows(saved), _rows(typed))
 
-    top = [pair for row in islice(pairs(), TOP_ROWS) for pair in row]
-    # A program that writes formulas without computing them saves nothing for them, or 0.
-    results = [cell for cell, source in top if source.data_type == "f"]
-    if results and not any(cell.value or cell.data_type != "n" for cell in results):
+    def lacks_results(rows: Iterable[Iterable[tuple[Any, Any]]]) -> bool:
+        """A program that writes formulas but computes none saves nothing for them, or 0."""
+        results = (cell for row in rows for cell, source in row if source.data_type == "f")
+        return {bool(cell.value) or cell.data_type != "n" for cell in results} == {False}
+
+    top = [list(row) for row in islice(pairs(), TOP_ROWS)]
+    if lacks_results(top) and lacks_results(pairs()):
         return ([UNSAVED if s.data_type == "f" else _shown(c) for c, s in row] for row in pairs())
-    if any(_is_per_cent(cell.number_format) for cell, _ in top):
+    if any(_is_per_cent(cell.number_format) for row in top for cell, _ in row):
         return (map(_shown, row) for row in _rows(saved))
     rows: Iterable[Iterable[object]] = _rows(saved, values_only=True)  # which is faster
     return rows
