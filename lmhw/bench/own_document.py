@@ -14,7 +14,7 @@ EXAMPLES = PACKAGE.parent / "docs" / "examples"
 
 
 def measure() -> dict[str, Any]:
-    """The manual's two examples: a write-up with two logs, and the same with strategies and a run."""
+    """The manual's examples: a write-up with two logs, and the same with strategies and a run."""
     run = partial(subprocess.run, check=True, capture_output=True, cwd=EXAMPLES)
     with tempfile.TemporaryDirectory() as folder:
         build = [sys.executable, "-m", "lmhw", "build", "--out", folder]

@@ -6,6 +6,7 @@ from typing import Any
 from lmhw.figures.drawing import Drawing
 from lmhw.publish import parts
 from lmhw.publish.config import Config
+from lmhw.publish.own_document import own_document
 from lmhw.publish.results import library_versions, results_json
 from lmhw.publish.workers import workers
 
@@ -19,14 +20,13 @@ def build(
     note_input: Callable[[str], None] = lambda path: None,
 ) -> dict[str, bytes]:
     """`note_input` hears of each picture and log that the reader's chapters name."""
+    if not config.reference:
+        return own_document(config, warn, note_input)
     manuscript = None
-    if config.chapters or not config.reference:
+    if config.chapters:
         from lmhw.publish.manuscript import Manuscript
-        from lmhw.publish.own_document import own_document
 
         manuscript = Manuscript(config, warn, note_input)
-        if not config.reference:
-            return own_document(config, manuscript)
 
     with workers() as pool:
         jobs = {}

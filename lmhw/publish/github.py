@@ -24,7 +24,8 @@ def for_github(markdown: str) -> str:
 
     def rewrite(piece: re.Match[str]) -> str:
         if piece["stray"]:
-            raise BuildError(rf"a $ is never closed (write \$ for the sign): {piece['stray']}")
+            advice = r"write \$ for the sign, and list plain Markdown with $$ under `chapters`"
+            raise BuildError(f"a $ is never closed ({advice}): {piece['stray']}")
         latex = piece["quoted"] or piece["bare"]
         maths = piece["fence"] if piece["language"] == "math" else latex
         if maths and (refused := _REFUSED.search(maths)):

@@ -174,7 +174,10 @@ class Manuscript:
         return self._log_files[path]
 
     def _plot(self, text: str, name: str, *, pasted: bool) -> list["Logged"]:
-        runs, warnings = read_runs(text, name)
+        try:
+            runs, warnings = read_runs(text, name)
+        except InputError as error:  # the text is still worth building
+            runs, warnings = [], [f"{error}; its logs get no plots"]
         room = MAX_PLOTTED_RUNS - len(self.plotted)
         if len(runs) > room:
             warnings.append(

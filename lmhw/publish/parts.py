@@ -100,13 +100,10 @@ def benchmarks() -> Part:
 
 
 def own(config: "Config", plotted: Sequence["Logged"]) -> Part:
+    from lmhw.figures.own import drawings
     from lmhw.studies.own import study
 
     results = study(config.strategies, config.runs, config.logs, plotted, config.reference)
-    if not (config.results or config.logs or plotted):
-        return _part(results)  # with nothing to draw, matplotlib is spared
-    from lmhw.figures.own import drawings
-
     return _part(results, drawings)
 
 
