@@ -9,7 +9,6 @@ import hashlib
 import json
 import os
 import tempfile
-import warnings
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from itertools import count
 from pathlib import Path
@@ -43,9 +42,9 @@ def write(
     folder: Path,
     files: Mapping[str, bytes],
     *,
-    command: str = "build",
-    inputs: Inputs = (),
-    warn: Callable[[str], None] = warnings.warn,
+    command: str,
+    inputs: Inputs,
+    warn: Callable[[str], None],
 ) -> None:
     """Write these files and lose no other. On any failure the folder keeps what it had."""
     with _explained(folder):

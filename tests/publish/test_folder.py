@@ -1,5 +1,6 @@
 import json
 import signal
+from functools import partial
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -9,7 +10,10 @@ from hypothesis import strategies as st
 
 from lmhw.errors import InputError
 from lmhw.publish.check import differences
-from lmhw.publish.folder import prepare, write
+from lmhw.publish.folder import prepare
+from lmhw.publish.folder import write as write_for_command
+
+write = partial(write_for_command, command="build", inputs=(), warn=pytest.fail)
 
 NAMES = st.sampled_from(["a.md", "a.kept.md", "report.pdf", "sub/b"])
 OLD = {"a.md": b"one\ntwo\n", "figures/b.svg": b"b", "results.json": b'{"versions": {"x": "1"}}'}
