@@ -2,8 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 from unicodedata import east_asian_width
 
 import matplotlib
@@ -15,7 +15,6 @@ from matplotlib.font_manager import FontProperties
 from lmhw.figures.drawing import Drawing, in_language, letter
 from lmhw.figures.style import STYLE
 
-Results = Mapping[str, Any]
 Data = TypeVar("Data")
 Painter = Callable[[Data], Iterable[Axes]]
 """Gives a figure's panels. To save making each, it may yield the same axes again with new data."""
