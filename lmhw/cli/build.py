@@ -21,6 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the folder (default: report, or FILE-report for a write-up on its own)",
     )
+    # build_report.py keeps our report beside itself, wherever it is run from.
+    parser.add_argument("--report-folder", type=Path, default="report", help=argparse.SUPPRESS)
     parser.add_argument(
         "--config", metavar="FILE", help="a TOML file with your title, chapters, runs and logs"
     )
@@ -47,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     from lmhw.publish.check import differences
 
     config = _config(arguments)
-    out = _folder(arguments.out, config)
+    out = _folder(arguments, config)
     inputs = [*filter(None, [arguments.config]), *config.inputs]
     if not arguments.check:
         folder.prepare(out, inputs)
@@ -79,9 +81,10 @@ def _config(arguments: argparse.Namespace) -> "Config":
     return load_config(arguments.config, warn, given, arguments.chapters)
 
 
-def _folder(chosen: Path | None, config: "Config") -> Path:
+def _folder(arguments: argparse.Namespace, config: "Config") -> Path:
+    chosen: Path | None = arguments.out
     if config.reference:
-        return chosen or Path("report")
+        return chosen or Path(arguments.report_folder)
     out = chosen or Path(f"{Path(next(iter(config.chapters), 'own')).stem}-report")
     if all((out / name).is_file() for name in ("derivations.tex", "index.zh.html")):
         raise InputError(f"{out} holds our report; choose another --out for your own document")

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from lmhw.figures import compare
 from lmhw.figures.drawing import Drawing
 from lmhw.figures.strategies import histories
 from lmhw.figures.style import CHI2, DAMPING, ITERATION, in_decades, panel, series, series_key
@@ -24,12 +26,13 @@ def own_runs(results: Own) -> list[Axes]:
 
 
 def logged_run(run: Logged) -> Iterator[Axes]:
-    for label, values in ((DAMPING, run["mu"]), (CHI2, run["chi2"])):
+    for label, printed in ((DAMPING, run["mu"]), (CHI2, run["chi2"])):
+        values = np.array(printed, float)
+        values[~(abs(values) < 1e200)] = np.nan  # no axis can hold these
         # A logarithmic axis would hide a zero or a negative value, which the reader must see.
-        in_logs = all(value is None or value > 0 for value in values) and any(values)
+        in_logs = bool((values > 1e-200).any() and not (values <= 1e-200).any())
         axes = panel(ITERATION, label, log="y" * in_logs, whole="x")
-        shown = [value if value is not None and abs(value) < 1e200 else None for value in values]
-        axes.plot(run["iterations"], in_decades(values) if in_logs else shown, **series(0))
+        axes.plot(run["iterations"], values, **series(0))
         axes.set_xlim(-0.5, max(1, *run["iterations"]) + 0.5)
         if not in_logs:
             axes.yaxis.set_major_formatter("{x:.3g}")
@@ -42,8 +45,4 @@ def drawings(results: Own) -> dict[str, Drawing]:
         drawn |= draw([own_strategies], results)
     if results["runs"]:
         drawn |= draw([own_runs], results)
-    if results["logs"]:
-        from lmhw.figures import compare  # only a diagnosed log needs its imports
-
-        drawn |= compare.drawings(results["logs"], prefix="own-log")
-    return drawn
+    return drawn | compare.drawings(results["logs"], prefix="own-log")

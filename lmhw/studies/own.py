@@ -2,19 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from lmhw.course.log import format_log
 from lmhw.course.sample import Sample
+from lmhw.diagnosis import diagnose, read_log
 from lmhw.errors import InputError
 from lmhw.solver import STRATEGIES
-from lmhw.studies import strategies, suite
+from lmhw.studies import compare, strategies, suite
 from lmhw.studies.runs import SummaryAndMinimum, least_squares, summary
 
 
 class Run(SummaryAndMinimum):
     command: str
     log: str
+
+
+class DiagnosedLog(compare.DiagnosedRun):
+    file: str
+    warnings: list[str]
 
 
 class Logged(TypedDict):
@@ -30,7 +36,7 @@ class Logged(TypedDict):
     mu: list[float]
 
 
-class Comparison(TypedDict):
+class Baseline(TypedDict):
     course: dict[str, strategies.Fits]
     compared: dict[str, strategies.Fits]
     """The reader's strategies, and then those that they are held against."""
@@ -40,10 +46,9 @@ class Own(TypedDict):
     strategies: dict[str, strategies.Fits]
     scores: dict[str, suite.Score]
     runs: dict[str, Run]
-    logs: list[dict[str, Any]]
-    """Diagnosed as by `lmhw compare`."""
+    logs: list[DiagnosedLog]
     plotted: list[Logged]
-    plot: Comparison
+    plot: Baseline
 
 
 def study(
@@ -82,10 +87,7 @@ def _run(name: str, sample: Sample) -> Run:
     }
 
 
-def _diagnosed(name: str, path: str) -> list[dict[str, Any]]:
-    from lmhw.diagnosis import diagnose, read_log  # a document on its own needs none of this
-    from lmhw.studies import compare
-
+def _diagnosed(name: str, path: str) -> list[DiagnosedLog]:
     warnings: list[str] = []
     diagnoses = diagnose(read_log(path), {}, name=Path(name).name, warn=warnings.append)
     runs = compare.study(diagnoses)["runs"]

@@ -163,7 +163,8 @@ def test_what_is_past_a_limit_or_malformed_is_refused_by_name(name, text, messag
         ("a \\\\\n\nb \\\\", [("a", 0, ""), ("b", 2, "")]),
         (r"\begin{matrix}a\\b\end{matrix}\tag{2}", [(r"\begin{matrix}a\\b\end{matrix}", 0, "(2)")]),
         (
-            "\\begin{equation}\\begin{split}\na&=b\\\\[2mm]\n&=c %d\n\\end{split}\\tag*{A}\\end{equation}",
+            "\\begin{equation}\\begin{split}\na&=b\\\\[2mm]\n&=c %d\n"
+            "\\end{split}\\tag*{A}\\end{equation}",
             [("a&=b", 1, ""), ("&=c", 2, "A")],
         ),
         (r"\left< a \\ b \right>", [(r"\left\langle a b \right\rangle", 0, "")]),

@@ -119,11 +119,14 @@ def test_a_template_that_nothing_includes_is_named(tmp_path):
 def test_chapters_and_a_template_join_our_report_without_runs_or_logs(build_report, tmp_path):
     (chapters := tmp_path / "mine" / "chapters").mkdir(parents=True)
     (chapters / "own.md.j2").write_text(
-        '{% extends "lmhw/chapters/own.md.j2" %}{% block introduction %}Sum {{ 1 + 1 }}{% endblock %}'
+        '{% extends "lmhw/chapters/own.md.j2" %}'
+        "{% block introduction %}Sum {{ 1 + 1 }}{% endblock %}"
     )
     (tmp_path / "a.md").write_text("# Mine\n## Part\nSum {{ 1 + 2 }}\n$$\\bm x \\tag{1}$$")
     (tmp_path / "report.toml").write_text('templates = "mine"\nchapters = ["a.md"]')
-    run = build_report("--config", "report.toml", "--maths", "dollars", cwd=tmp_path)
+    run = build_report(
+        "--out", "report", "--config", "report.toml", "--maths", "dollars", cwd=tmp_path
+    )
     assert run.returncode == 0, run.stderr
     for name in ("report.md", "report.zh.md", "index.html", "index.zh.html"):
         text = (tmp_path / "report" / name).read_text("utf-8")
