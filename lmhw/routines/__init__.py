@@ -1,7 +1,8 @@
 """Judge the F and G that someone else's preintegration routine computes.
 
 `samples` reads them. `layout` finds the order of their blocks, and `search` the nearest of the
-known `schemes` and `conventions`. `slips` says how a block differs; `judge` decides.
+known `schemes` and `conventions`. `grid` finds the blocks that differ from it, `slips`
+says how, and `doubts` whether that may be no mistake. `next_state` checks the step itself.
 """
 
 from lmhw.routines.judge import check_jacobians, judge_file

@@ -34,9 +34,10 @@ def state_orders(F: Array, midpoint: Array) -> list[Names]:
         and (OTHER not in extra or extra[:2] == BIASES)
     }
     choices = _arrangements([MOTION + extra for extra in sorted(extras)], parts)
-    cells = np.ndindex(count, count)
-    totals = np.sum([cost[i, j, choices[:, i], choices[:, j]] for i, j in cells], axis=0)
-    best = [k for k in np.argsort(totals)[:12] if totals[k] < totals.min() + MISPLACED / 2]
+    totals = np.zeros(len(choices))
+    for i, j in np.ndindex(count, count):
+        totals += cost[i, j][choices[:, i], choices[:, j]]
+    best = [k for k in np.argsort(totals)[:12] if totals[k] < totals.min() + MISPLACED]
     return list(dict.fromkeys(tuple(parts[part] for part in choices[k]) for k in best))[:4]
 
 

@@ -111,12 +111,15 @@ def _explanations(key: str, suspects: list[Difference]) -> Iterator[Phrase | Non
 
 
 def _from_elsewhere(key: str, difference: Difference) -> bool:
-    """Whether other weights on the samples, gravity or a moving start would explain it."""
+    """Whether other weights on the samples, gravity or another start would explain it."""
     samples, dt = difference.samples, difference.samples["dt"]
     if abs((difference.sample_weight() or 0) - 1) < 0.02:
         return True
     if key == "rotation_k1":
-        return bool((size(difference.theirs) > FAR_TOO_LARGE * turn(samples)).all())
+        # It may be the step's turn alone, or the rotation the other way round.
+        gaps = (size(samples[key] - start) for start in (np.eye(3), samples["rotation"].mT))
+        is_far = (size(difference.theirs) > FAR_TOO_LARGE * turn(samples)).any()
+        return bool(is_far and any((gap < FAR_TOO_LARGE * turn(samples)).all() for gap in gaps))
     per_acceleration = dt if key == "velocity_k1" else dt**2 / 2
     surplus = (difference.theirs - difference.ours) / per_acceleration[:, None, None]
     accel = lengths(samples, "accel").max(axis=0)

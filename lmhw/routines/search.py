@@ -7,7 +7,7 @@ import numpy as np
 
 from lmhw.arrays import Array, Mask
 from lmhw.phrase import Phrase
-from lmhw.routines.comparison import Rounding, Tolerance
+from lmhw.routines.comparison import Rounding, Tolerance, size
 from lmhw.routines.conventions import FRAMES, in_frame, negations
 from lmhw.routines.layout import OTHER, Names, noise_orders, state_orders
 from lmhw.routines.samples import Samples
@@ -63,6 +63,12 @@ def known(rows: Names, columns: Names) -> Mask:
     return np.outer([row != OTHER for row in rows], [column != OTHER for column in columns])
 
 
+def coupled(F: Array, state: Names) -> Mask:
+    """The blocks by which an unknown part of the state acts on a known one."""
+    unknown = np.array(state) == OTHER
+    return np.array(np.outer(~unknown, unknown) & (size(F).max(axis=0) > 0))
+
+
 def nearest(samples: Samples, rounding: Rounding, schemes: Mapping[Scheme, bool]) -> Reading:
     """`schemes` holds those to try, and whether each also explains the next state."""
     spread = np.linspace(0, len(samples["dt"]) - 1, SEARCHED_SAMPLES).round().astype(int)
@@ -82,13 +88,17 @@ def nearest(samples: Samples, rounding: Rounding, schemes: Mapping[Scheme, bool]
         framed = np.array([in_frame(frame, *each) for each in ours])
         for state in states:
             tolerance = Tolerance.of(samples, rounding, state, state)
+            # Calling a part unknown is no way round the blocks by which it acts on the others.
+            unexplained = 1.1 * coupled(F, state).sum() + UNUSUAL * state.count(OTHER)
             for negated in negations(frame, state):
                 costs = tolerance.cost(F, _selected(framed, state, state, negated))
                 totals = costs[:, known(state, state)].sum(axis=1).round(5)
-                totals += priors + UNUSUAL * (bool(rarity) + len(negated))
+                totals += priors + unexplained + UNUSUAL * (bool(rarity) + len(negated))
                 for scheme, total, jacobian in zip(schemes, totals, framed, strict=True):
                     ranked.append((total, Reading(scheme, name, state, negated), jacobian))
-    ranked.sort(key=lambda entry: entry[0])
+        ranked.sort(key=lambda entry: entry[0])
+        if ranked[0][0] < 1:  # no block of F differs, so a rarer frame can do no better
+            break
     if "G" not in samples:
         return ranked[0][1]
 

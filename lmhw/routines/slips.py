@@ -25,6 +25,9 @@ class Difference(NamedTuple):
         allowed = self.relative * size(candidate) + self.absolute
         return bool((size(self.theirs - candidate) <= allowed).all())
 
+    def vanishes(self) -> bool:
+        return bool((size(self.theirs) <= self.absolute).all())
+
     def factors(self, *terms: Array) -> Array | None:
         """The constants by which the terms add up to their block, if any do."""
         weights = 1 / (self.relative * sum(map(size, terms)) + self.absolute)[:, None, None]
@@ -34,6 +37,8 @@ class Difference(NamedTuple):
 
     def simple_slip(self) -> Phrase | None:
         """A transposition, a constant, a power of δt, or several of these."""
+        if self.vanishes():
+            return None
         dt, found = self.samples["dt"][:, None, None], []
         square = self.ours.shape[1] == self.ours.shape[2]
         for transposed, ours in enumerate([self.ours, self.ours.mT][: 1 + square]):
@@ -63,7 +68,7 @@ class Difference(NamedTuple):
         return None if factors is None else float(factors.sum())
 
     def unexplained(self) -> Phrase:
-        if not self.theirs.any():
+        if self.vanishes():
             return Phrase("is zero, but should not be")
         if not size(self.ours).max() > 1e-15:
             return Phrase("should be zero")

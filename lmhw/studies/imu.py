@@ -60,7 +60,8 @@ class Imu(TypedDict):
     exact_form_within_floor: bool
     slips: dict[str, SlipSizes]
     course_error_in_half_angles: float
-    worst_covariance_but_lio_mapping: float
+    worst_covariance: float
+    lio_mapping: SlipSizes  # apart, since users' templates claim that `slips` do no harm
     vibrating_error: float
     counterexample: dict[str, Any]  # "dt", and an entry for each slip that shows there
     unnormalised_change: float
@@ -87,6 +88,7 @@ def study() -> Imu:
     shared, simulated = (ratio[:, -1] for ratio in ratios.values())
     keyframe = Batch.of(intervals[: at + 1])
     slips = {name: _sizes(form, keyframe, exact[: at + 1]) for name, form in VERSIONS.items()}
+    lio_mapping = slips.pop("lio_mapping")
     turn_rate = np.linalg.norm(keyframe.meaning(midpoint.mean_omega)[at])
     half_angle = turn_rate / motion.RATE_HZ / 2
 
@@ -104,9 +106,8 @@ def study() -> Imu:
         "exact_form_within_floor": _agree(exact[at], measured) and max(errors["exact"]) == FLOOR,
         "slips": slips,
         "course_error_in_half_angles": plain(slips["course"]["block"] / half_angle, 2),
-        "worst_covariance_but_lio_mapping": max(
-            sizes["covariance"] for name, sizes in slips.items() if name != "lio_mapping"
-        ),
+        "worst_covariance": max(sizes["covariance"] for sizes in slips.values()),
+        "lio_mapping": lio_mapping,
         "vibrating_error": plain(_f15_error(attitude, time, 1 / motion.RATE_HZ)["vibrating"], 2),
         "counterexample": _counterexample(),
         "unnormalised_change": plain(_unnormalised(intervals[::10], states[:-1:10]), 1),

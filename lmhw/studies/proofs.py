@@ -81,11 +81,14 @@ class Proofs(TypedDict):
     gain_terms: Definitions
     blocks: Blocks
     verdicts: dict[str, JudgedVersion]
+    lio_mapping: JudgedVersion  # apart, since users' templates claim that `verdicts` do no harm
     false_ending: FalseEnding
 
 
 def study() -> Proofs:
     ring = RotationRing()
+    verdicts = _verdicts(ring)
+    lio_mapping = verdicts.pop("lio_mapping")
     return {
         "curves": curve_formulas(),
         "model": _definitions(*midpoint.STATEMENT),
@@ -96,7 +99,8 @@ def study() -> Proofs:
         },
         "gain_terms": _definitions(gain.H, gain.b),
         "blocks": _blocks(ring),
-        "verdicts": _verdicts(ring),
+        "verdicts": verdicts,
+        "lio_mapping": lio_mapping,
         "false_ending": _false_ending(damping=1, eigenvalues=[1, 3], row=[1, 1]),
     }
 

@@ -29,7 +29,7 @@ def test_the_sizes_of_the_slips(results):
     assert abs(sizes["early_sample"] - jump) <= turn / 2
     assert [sizes["plus_sign"], sizes["noise_subtracted"]] == pytest.approx([2, 2], abs=turn)
     assert sizes["extra_dt"] == pytest.approx(1 - dt, abs=1e-4)
-    assert sizes["lio_mapping"] == pytest.approx(1)
+    assert results["lio_mapping"]["block"] == pytest.approx(1)
     assert results["vibrating_error"] == pytest.approx(imu.VIBRATION / 10.5, rel=0.2)
 
 

@@ -92,14 +92,23 @@ def test_any_one_faulty_block_is_named_in_any_layout(layout, fault, data):
         assert fault in result.blocks[0].how
 
 
-@pytest.mark.parametrize(("name", "wrong"), [("g11", ["g11"]), ("g33", ["g33"])])
+@pytest.mark.parametrize("wrong", [["g11"], ["g33"], ["g12", "g14", "g32", "g34"]], ids=str)
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_other_columns_tell_which_of_two_blocks_has_the_wrong_sign(name, wrong, sign):
+def test_the_other_columns_tell_which_blocks_have_the_wrong_sign(wrong, sign):
     found = records(course)
     for record in found:
         record["G"][:, :12] *= sign
-        block(record, name)[:] *= -1
-    assert judged(found).wrong_blocks == wrong
+        for name in wrong:
+            block(record, name)[:] *= -1
+    result = judged(found).as_json()
+    assert (result["wrong_blocks"], result["noise_signs"][:4]) == (wrong, [sign] * 4)
+
+
+def test_a_block_in_the_wrong_column_is_not_taken_for_gravity():
+    found = records(course)
+    for record in found:
+        block(record, "f24")[:], block(record, "f25")[:] = block(record, "f25").copy(), 0
+    assert judged(found).wrong_blocks == ["f24", "f25"]
 
 
 @pytest.mark.parametrize("name", KNOWN)
@@ -176,6 +185,8 @@ def with_step(step):
         (lambda x: {"rotation_k1": Exp(x.w0 * x.dt) @ x.R}, "rotation_k1", "on the left"),
         (lambda x: {"rotation_k1": x.R @ Exp(2 * x.w0 * x.dt)}, "rotation_k1", "twice too large"),
         (lambda x: {"rotation_k1": x.R @ Exp((x.w0 + x.bg) * x.dt)}, "rotation_k1", "gyro_bias"),
+        (lambda x: {"rotation_k1": x.R @ Exp(x.w0)}, "rotation_k1", "is off by"),
+        (lambda x: {"rotation_k1": x.R}, "rotation_k1", "ignores the turn"),
         (lambda x: {"velocity_k1": x.a0 * x.dt}, "velocity_k1", "lacks the rotation R"),
         (lambda x: {"velocity_k1": x.R @ (x.a0 + x.a1) * x.dt}, "velocity_k1", "twice too large"),
         (lambda x: {"position_k1": x.R @ x.a0 * x.dt / 2}, "position_k1", "lacks a factor δt"),
@@ -194,9 +205,10 @@ def test_a_fault_in_the_step_itself(step, key, how):
     [
         lambda x: reached(x.R @ Exp(x.w0 * x.dt), x.R @ x.a0 - [0, 0, 9.81], x.dt),
         lambda x: {"velocity_k1": [1, 2, 3] + x.R @ x.a0 * x.dt},
+        lambda x: {"rotation_k1": Exp(x.w0 * x.dt)},
         restated.adams_bashforth,
     ],
-    ids=["gravity", "moving", "another scheme"],
+    ids=["gravity", "moving", "turn alone", "another scheme"],
 )
 def test_a_step_that_cannot_be_judged_is_unknown(step):
     result = lmhw.check_jacobians(with_step(step))
