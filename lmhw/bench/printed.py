@@ -48,7 +48,7 @@ def lines(derivation: Derivation) -> list[Expr]:
 def parsed_back(derivation: Derivation) -> list[bool]:
     """For each printed line, whether it parses to a tree of the value that was proved."""
     (chain,) = chains(parse(_printed(derivation.start, lines(derivation))))
-    reader = Reader(Habits(), {})
+    reader = Reader(Habits(), {}, {})
     reader.turn_to(chain)
     readings = (reader.readings(side)[0] for side in chain.sides[1:])
     return [

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lmhw.documents import SUFFIXES
 from lmhw.errors import InputError
 from lmhw.marking.work import NOT_READ
 from lmhw.text import source_name
@@ -81,6 +80,8 @@ def _entries(folder: Path, root: Path, out: Path | None) -> Iterator[Path]:
 
 
 def _is_handed_in(file: Path) -> bool:
+    from lmhw.documents import SUFFIXES
+
     suffix = file.suffix.lower()
     if suffix != ".json":
         return suffix in SUFFIXES or suffix in NOT_READ

@@ -7,6 +7,23 @@ from lmhw.phrase import Phrase
 
 QUESTIONS = ("f15", "g12", "eq9")
 BY_THE_COURSE = Phrase("It holds with the course’s approximations.")
+SLIPS = {
+    "sign": Phrase("a wrong sign"),
+    "swap": Phrase("a cross product swapped without its minus"),
+    "factor": Phrase("a wrong factor"),
+    "dt": Phrase("a wrong power of δt"),
+    "time": Phrase("k for k + 1, or the reverse"),
+    "variable": Phrase("a derivative by the wrong variable"),
+    "order": Phrase("two factors in the wrong order"),
+    "transpose": Phrase("a missing or surplus transpose"),
+    "inverse": Phrase("a missing or surplus inverse"),
+    "power": Phrase("a misplaced power"),
+    "stray": Phrase("a stray factor or term"),
+    "shape": Phrase("shapes that do not fit"),
+    "label": Phrase("the wrong name for a block"),
+    "misprint": Phrase("the question’s misprint"),
+    "other": Phrase("a step that does not follow"),
+}
 
 
 class Mark(StrEnum):
@@ -34,7 +51,7 @@ class Link:
     line: int
     verdict: Mark
     why: tuple[Phrase, ...] = ()
-    slip: str = ""  # a key of `slips.NAMES`; none where a slip is only carried on
+    slip: str = ""  # a key of SLIPS; none where a slip is only carried on
     section: str = ""  # of our report, as "2.2"
     defines: bool = False  # a definition is true, but checks nothing
 

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lmhw import documents
-from lmhw.diagnosis import Diagnosis, Verdict, diagnose
 from lmhw.marking.findings import QUESTIONS, Answer, Derivations, Link, Mark
-from lmhw.marking.judging.conventions import mark
 from lmhw.phrase import Phrase
 
 if TYPE_CHECKING:
+    from lmhw.diagnosis import Diagnosis
+    from lmhw.documents import Document
     from lmhw.routines import Judgement
 
 _ADVICE = {
@@ -30,11 +29,11 @@ NOT_READ = {suffix: advice for suffixes, advice in _ADVICE.items() for suffix in
 @dataclass
 class Work:
     path: str
-    document: documents.Document | None = None
+    document: "Document | None" = None
     derivations: Derivations = field(
         default_factory=lambda: Derivations((), dict.fromkeys(QUESTIONS, Answer.MISSING), (), 0)
     )
-    runs: list[Diagnosis] = field(default_factory=list)
+    runs: "list[Diagnosis]" = field(default_factory=list)
     jacobians: "Judgement | None" = None
     warnings: list[str] = field(default_factory=list)
     not_read: str = ""  # why not
@@ -65,7 +64,7 @@ class Work:
         return bool(
             self.counts[Mark.FALSE]
             or Answer.WRONG in self.derivations.answers.values()
-            or any(run.verdict is Verdict.MISTAKE for run in self.runs)
+            or any(run.verdict == "mistake" for run in self.runs)
             or (self.jacobians and self.jacobians.verdict == "wrong")
         )
 
@@ -73,14 +72,17 @@ class Work:
     def in_doubt(self) -> bool:
         """Whether a log, a routine or an answer could not be judged."""
         return bool(
-            any(run.verdict is Verdict.UNEXPLAINED for run in self.runs)
+            any(run.verdict == "unexplained" for run in self.runs)
             or (self.jacobians and self.jacobians.verdict == "unknown")
             or Answer.UNREAD in self.derivations.answers.values()
         )
 
 
 def check(path: str, name: str) -> Work:
-    """Raises `InputError` for a file that is malformed or past a limit."""
+    """Raises `InputError` for a file that is malformed or past a limit.
+
+    Each kind of file imports only its own judge, so that the command starts quickly.
+    """
     suffix = Path(path).suffix.lower()
     if suffix in NOT_READ and Path(path).is_file():
         return Work(name, not_read=NOT_READ[suffix])
@@ -88,7 +90,11 @@ def check(path: str, name: str) -> Work:
         from lmhw.routines import judge_file
 
         return Work(name, jacobians=judge_file(path))
-    document = documents.read(path, name)
+    from lmhw.diagnosis import diagnose
+    from lmhw.documents import read
+    from lmhw.marking.judging.conventions import mark
+
+    document = read(path, name)
     work = Work(name, document, mark(document))
     work.runs = diagnose(document.text, name=name, required=False, warn=work.warnings.append)
     return work

@@ -8,10 +8,11 @@ from lmhw.marking.judging.links import Judge
 from lmhw.marking.judging.readings import Reading
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import holds, perturbations
+from lmhw.marking.notation.chains import Side
 from lmhw.marking.notation.trees import DOTS, letters, node, replaced
 from lmhw.proofs.expression import Expr
 
-SECTIONS = {"f15": "2.2", "g12": "2.3", "eq9": "3", "step": "2.1", "blocks": "5"}
+SECTIONS = {"f15": "2.2", "g12": "2.3", "eq9": "3", "step": "2.1", "blocks": "5", "misprint": "5.1"}
 _ANSWER = {
     Mark.TRUE: Answer.RIGHT,
     Mark.APPROXIMATE: Answer.APPROXIMATE,
@@ -26,6 +27,7 @@ class Answers:
         self._judge = judge
         self._forms: dict[str, tuple[Reading, Reading]] = {}  # the target, and its last form
         self._step_chains: list[Sequence[Reading]] = []
+        self._after_a_slip: set[Side] = set()
         self._section = SECTIONS["step"]
         self.unfinished: list[str] = []
         """The blocks whose derivation has just stopped short of differentiating."""
@@ -46,6 +48,8 @@ class Answers:
         stops_short = last is None or bool(last.tree and perturbations(last.tree, last.points))
         self.unfinished = targets * stops_short
         only_quotes = len(forms) == 1 and any(link.slip == "misprint" for link in links)
+        if last and any(link.slip == "time" for link in links):
+            self._after_a_slip.add(last.side)
         if last and not only_quotes:
             for key in targets:
                 self._forms[key] = first.of(q.BLOCKS[key]), self._spelled_out(last, key)
@@ -58,7 +62,11 @@ class Answers:
         return dict.fromkeys(QUESTIONS, Answer.MISSING) | judged
 
     def _verdict(self, target: Reading, form: Reading) -> Answer:
-        return _ANSWER[self._judge.link([replace(target, written=None)], form).verdict]
+        link = self._judge.link([replace(target, written=None)], form)
+        # The misprint is an excuse for copying it, but not for a false step that leads to it.
+        if link.slip == "misprint" and form.side in self._after_a_slip:
+            return Answer.WRONG
+        return _ANSWER[link.verdict]
 
     def _spelled_out(self, form: Reading, key: str) -> Reading:
         """A form that refers to other blocks means the student's forms of them."""

@@ -1,18 +1,18 @@
 """Settle a document's conventions: of the meanings on offer, those under which it errs least."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from math import inf
 
 from lmhw.documents import Document
 from lmhw.errors import InputError
-from lmhw.marking.findings import Derivations, Link, Mark
+from lmhw.marking.findings import Answer, Derivations, Link, Mark
 from lmhw.marking.judging.links import Judge
 from lmhw.marking.judging.readings import FREE, NOISE_SUBTRACTED, Choices, Reader, letters_of
 from lmhw.marking.judging.walk import Walk
 from lmhw.marking.meaning import quantities as q
-from lmhw.marking.meaning.spellings import Habits, block_digits
+from lmhw.marking.meaning.spellings import Habits, block_digits, is_accel_bias
 from lmhw.marking.notation.chains import Chain, chains
 from lmhw.marking.notation.trees import Spelling
 from lmhw.phrase import Phrase
@@ -34,14 +34,27 @@ def mark(document: Document) -> Derivations:
     # A plus sign on g12 alone is a slip. It takes more than that to show another convention.
     writes_noise = any(spelling.base in "nη" for spelling in _above_the_bar(found))
     may_subtract = writes_noise or habits.blocks_from_zero or _SAYS_SUBTRACTED.search(document.text)
-    choices = _best_choices(found, habits, bool(may_subtract))
-    walk = Walk(found, Reader(habits, choices), Judge())
+    foreseen = Walk(found, Reader(habits, {}, {}), Judge(searches=0)).reader.first_definitions
+
+    def walked(choices: Choices, judge: Judge) -> Walk:
+        return Walk(found, Reader(habits, choices, foreseen), judge)
+
+    choices = _best_choices(walked, bool(may_subtract))
+    walk = walked(choices, Judge())
+    answers = walk.answers.verdicts()
     stated = {
         Phrase("Blocks are numbered from 0, as in VINS-Mono."): habits.blocks_from_zero,
         Phrase(
             "The noise is subtracted. The course adds it, which changes the sign of g12 "
             "but not the covariance."
         ): choices.get(NOISE_SUBTRACTED),
+        Phrase("No accelerometer bias is written, so the samples were read as corrected."): (
+            habits.force_corrected
+            and any(s.base == "a" and s.sub + s.sup for s in spellings)
+            and any(
+                key != "eq9" and answer is not Answer.MISSING for key, answer in answers.items()
+            )
+        ),
         Phrase("The step runs from k − 1 to k."): habits.steps_to_k,
         Phrase("F′ is a column. The slides make it a row."): choices.get(
             (q.Topic.LM, Spelling("F", primes=1))
@@ -50,7 +63,7 @@ def mark(document: Document) -> Derivations:
     }
     conventions = tuple(phrase for phrase, applies in stated.items() if applies)
     links = (replace(k, why=tuple(_placed(each, document) for each in k.why)) for k in walk.links)
-    return Derivations(tuple(links), walk.answers.verdicts(), conventions, len(walk.others))
+    return Derivations(tuple(links), answers, conventions, len(walk.others))
 
 
 def _placed(phrase: Phrase, document: Document) -> Phrase:
@@ -63,7 +76,8 @@ def _habits(spellings: set[Spelling]) -> Habits:
     # The eigenvectors' entries are v₁₁ too, so only a 0 shows VINS-Mono's numbering.
     from_zero = any("0" in block_digits(each) for each in spellings)
     times = " ".join(each.sub + each.sup for each in spellings if each.base in "aRqωw")
-    return Habits(from_zero, "k-1" in times and "k+1" not in times)
+    corrected = not any(map(is_accel_bias, spellings))
+    return Habits(from_zero, corrected, "k-1" in times and "k+1" not in times)
 
 
 def _above_the_bar(found: Sequence[Chain]) -> list[Spelling]:
@@ -77,11 +91,11 @@ def _above_the_bar(found: Sequence[Chain]) -> list[Spelling]:
     ]
 
 
-def _best_choices(found: Sequence[Chain], habits: Habits, may_subtract: bool) -> Choices:
+def _best_choices(walked: Callable[[Choices, Judge], Walk], may_subtract: bool) -> Choices:
     """Try one choice at a time, and keep it if it mends more links than it breaks."""
 
     def tried(choices: Choices) -> tuple[float, dict[Hashable, list[int]]]:
-        walk = Walk(found, Reader(habits, choices), Judge(searches=0))
+        walk = walked(choices, Judge(searches=0))
         return sum(map(_cost, (*walk.links, *walk.others))), walk.options
 
     choices: dict[Hashable, int] = {}
@@ -99,4 +113,4 @@ def _best_choices(found: Sequence[Chain], habits: Habits, may_subtract: bool) ->
 
 def _cost(link: Link) -> int:
     carries_a_slip = link.verdict is Mark.FALSE and not link.slip
-    return 2 if link.defines else 0 if carries_a_slip else _COST[link.verdict]
+    return 0 if carries_a_slip else _COST[Mark.UNREAD if link.defines else link.verdict]

@@ -50,8 +50,13 @@ def counterexample(before: Expr, after: Expr, points: Points) -> Phrase:
         shown = [f"{side[row, column] + 0.0:.4g}".replace("-", "−") for side in (left, right)]
         if not np.allclose(left, right, rtol=1e-3):
             entry = f"({row + 1}, {column + 1})" if left.shape[1] > 1 else row + 1
-            wording = "{case}, entry {entry} is {left} before the sign and {right} after it."
-            return Phrase(wording, case=case, entry=entry, left=shown[0], right=shown[1])
+            return Phrase(
+                "{case}, entry {entry} is {left} before the sign and {right} after it.",
+                case=case,
+                entry=entry,
+                left=shown[0],
+                right=shown[1],
+            )
     if perturbations(before, points) or perturbations(after, points):
         return Phrase("The two sides differ at first order in the perturbation.")
     return Phrase("The two sides differ at random points.")

@@ -26,6 +26,7 @@ _SPEAKS_OF_A_LIMIT = re.compile(
     r"(?i)gauss|newton|steepest|descent|large|small|\\to\b|arrow|\\gg|\\ll|= *0"
     "|牛顿|下降|[很较足够趋]"
 )
+_LIMITS = {0: Phrase("It holds only for μ = 0."), 1e7: Phrase("It holds only for a large μ.")}
 MISPRINT = Phrase(
     "This is the question as first printed, with aₖ where the derivation gives aₖ₊₁. "
     "The slides were corrected, and the misprint is not your error."
@@ -52,9 +53,20 @@ class Judge:
             return Link(line, Mark.TRUE, why)
         for older in reversed(earlier[:-1]):
             if older.tree and new.tree and holds(older.tree, new.tree, new.points):
-                left = older is earlier[0]
-                wording = "It agrees with the left side." if left else "It agrees with {place}."
-                return Link(line, Mark.TRUE, (Phrase(wording, place=older.side.line),))
+                if older is earlier[0]:
+                    return Link(line, Mark.TRUE, (Phrase("It agrees with the left side."),))
+                again = Phrase("It agrees with {place}.", place=older.side.line)
+                return Link(line, Mark.TRUE, (again,))
+        for older in earlier[:-1] if before.unknown and not new.unknown else ():
+            # Its unknown letters do not matter if it equals a side that has none.
+            if (
+                older.tree
+                and before.tree
+                and not older.unknown
+                and holds(older.tree, before.tree, new.points)
+            ):
+                known = replace(older, side=replace(older.side, sign="=", line=before.side.line))
+                return self._link([*earlier[:-1], known], new, prose)
         if new.misfits and not (before.misfits and len(earlier) > 1):
             return self._false(next((e for e in earlier[::-1] if e.tree), before), new, False)
         if before.misfits and len(earlier) == 1:
@@ -134,10 +146,10 @@ def _limit(earlier: list[Reading], new: Reading, prose: str) -> Phrase | None:
     shown = [each for reading in (*earlier, new) for each in reading.customs.meanings.items()]
     damped = any(meaning is q.mu or "m" in letter.spelling.sub.lower() for letter, meaning in shown)
     is_aside = new.side.sign == "≈" or (len(earlier) == 1 and _SPEAKS_OF_A_LIMIT.search(prose))
-    for mu, wording in ((0, "It holds only for μ = 0."), (1e7, "It holds only for a large μ.")):
+    for mu, limit in _LIMITS.items():
         meant = is_aside or not (damped or mu)
         if meant and holds(before.tree, new.tree, cases.with_damping(new.points, mu)):
-            return Phrase(wording)
+            return limit
     return None
 
 

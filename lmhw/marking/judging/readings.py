@@ -19,6 +19,7 @@ from lmhw.proofs.expression import Expr
 
 # What is ambiguous, and which of its meanings is taken; by default the first.
 Choices = Mapping[Hashable, int]
+Definitions = dict[Hashable, Quantity]
 FREE = -1  # a guess is withdrawn
 NOISE_SUBTRACTED = "noise subtracted"
 
@@ -64,9 +65,11 @@ class Reading:
 class Reader:
     """Reads a document from top to bottom, and remembers what the student defines."""
 
-    def __init__(self, habits: Habits, choices: Choices) -> None:
-        self._habits, self._choices = habits, choices
-        self._defined: dict[Hashable, Quantity] = {}
+    def __init__(self, habits: Habits, choices: Choices, foreseen: Definitions) -> None:
+        """`foreseen` are guesses for letters that are used first and defined after: "where A = …"."""
+        self._habits, self._choices, self._foreseen = habits, choices, foreseen
+        self._defined: Definitions = {}
+        self.first_definitions: Definitions = {}
         self._borne_out: set[Hashable] = set()
         self.topic = Topic.IMU
         self.options: dict[Hashable, list[int]] = {}
@@ -77,6 +80,8 @@ class Reader:
         self.options = {}
         used = {each for side in chain.sides for each in letters_of(side)}
         known = {topic: sum(self._familiarity(each, topic) for each in used) for topic in Topic}
+        if any(t.kind in ("HAT", "OTIMES") for side in chain.sides for t in side.tokens):
+            known[Topic.LM] = -1  # equation 9 has no rotations
         self.topic = max(Topic, key=lambda topic: (known[topic], topic is self.topic))
 
     def is_sure_of(self, letter: Letter) -> bool:
@@ -113,11 +118,19 @@ class Reader:
         if index and index in body.customs.indices(body.written):
             each_j = (((index, j + 1),) for j in range(PARAMETERS))
             self._defined[key] = tuple(body.customs.read(body.written, at) for at in each_j)
+        self.first_definitions.setdefault(key, self._defined[key])
+
+    def awaits(self, letter: Letter) -> bool:
+        """Whether a letter's definition is still to come."""
+        key = self._key(letter, self.topic)
+        return key in self._foreseen and key not in self._defined
 
     def _meaning(self, letter: Letter) -> Quantity | None:
         key, (trust, meanings) = self._key(letter, self.topic), self.entry(letter)
         if key in self._defined:
             return self._defined[key]
+        if trust is Trust.GUESS and key in self._foreseen:
+            meanings = (*meanings, self._foreseen[key])
         if trust is Trust.FIXED:  # all spellings of one symbol go together
             key = meanings
         if others := [
@@ -132,7 +145,7 @@ class Reader:
         trust, meanings = entry(letter.spelling, topic, self._habits)
         if self._key(letter, topic) in self._defined or trust is not Trust.GUESS:
             return 2 if meanings[:1] == (q.MATRICES["g"],) else 3  # V is rather the eigenvectors
-        return int(bool(meanings))
+        return int(bool(meanings) or self._key(letter, topic) in self._foreseen)
 
     def _key(self, letter: Letter, topic: Topic) -> Hashable:
         indexed = topic is Topic.LM and index_of(letter.spelling)

@@ -31,23 +31,6 @@ from lmhw.proofs import midpoint as model
 from lmhw.proofs.algebras.base import Value
 from lmhw.proofs.expression import Expr
 
-NAMES = {
-    "sign": Phrase("a wrong sign"),
-    "swap": Phrase("a cross product swapped without its minus"),
-    "factor": Phrase("a wrong factor"),
-    "dt": Phrase("a wrong power of δt"),
-    "time": Phrase("k for k + 1, or the reverse"),
-    "variable": Phrase("a derivative by the wrong variable"),
-    "order": Phrase("two factors in the wrong order"),
-    "transpose": Phrase("a missing or surplus transpose"),
-    "inverse": Phrase("a missing or surplus inverse"),
-    "power": Phrase("a misplaced power"),
-    "stray": Phrase("a stray factor or term"),
-    "shape": Phrase("shapes that do not fit"),
-    "label": Phrase("the wrong name for a block"),
-    "misprint": Phrase("the question’s misprint"),
-    "other": Phrase("a step that does not follow"),
-}
 _MAX_EDITS = 300  # of one kind in one side
 _MARKERS = (DOT, DOTS, OTIMES, TIMES)
 
@@ -118,11 +101,10 @@ def _out_by(factor: Fraction, power: int) -> Slip:
     if factor == -1 and not power:
         return Slip("sign", Phrase("The sign is wrong."))
     powers = {1: "δt", 2: "δt²", 3: "δt³"}.get(abs(power), "")
+    if factor == 1 and power > 0:
+        return Slip("dt", Phrase("It has a surplus factor {factor}.", factor=powers))
     if factor == 1:
-        wording = (
-            "It has a surplus factor {factor}." if power > 0 else "It lacks a factor {factor}."
-        )
-        return Slip("dt", Phrase(wording, factor=powers))
+        return Slip("dt", Phrase("It lacks a factor {factor}.", factor=powers))
     shown = f"{factor}{'·' if power > 0 else '/' * (power < 0)}{powers}".replace("-", "−")
     return Slip("factor", Phrase("It is {factor} times what it should be.", factor=shown))
 
@@ -140,8 +122,10 @@ def _named(slip: Slip, other: Reading, new: Reading) -> Slip:
         return any(perturbations(each, reading.points) for each in inside)
 
     if slip.kind == "sign" and turns(other) and not turns(new):
-        why = "The sign is wrong: swapping a cross product needs a minus, [u]ₓv = −[v]ₓu."
-        return Slip("swap", Phrase(why))
+        return Slip(
+            "swap",
+            Phrase("The sign is wrong: swapping a cross product needs a minus, [u]ₓv = −[v]ₓu."),
+        )
     return slip
 
 
@@ -205,8 +189,11 @@ def _variable(tree: Expr, reading: Reading) -> Edits:
     if tree.op == "derivative" and reading.points.topic is q.Topic.IMU:
         names = {model.d_gyro_bias: "δb^g", model.gyro_noise_k: "n^g", model.d_theta: "δθ"}
         for variable, name in names.items():
-            wording = "It differentiates by {wrong}, where {right} is meant."
-            why = Phrase(wording, wrong=brief(tree.args[1]), right=name)
+            why = Phrase(
+                "It differentiates by {wrong}, where {right} is meant.",
+                wrong=brief(tree.args[1]),
+                right=name,
+            )
             yield with_args(tree, tree.args[0], q.WRITTEN[variable]), why
 
 
@@ -216,8 +203,14 @@ def _order(tree: Expr, reading: Reading) -> Edits:
         for first, second in combinations(shaped, 2):
             factors = list(tree.args)
             left, right = factors[second], factors[first] = factors[first], factors[second]
-            wording = "{left} and {right} are in the wrong order: matrices do not commute."
-            yield product(*factors), Phrase(wording, left=brief(left), right=brief(right))
+            yield (
+                product(*factors),
+                Phrase(
+                    "{left} and {right} are in the wrong order: matrices do not commute.",
+                    left=brief(left),
+                    right=brief(right),
+                ),
+            )
 
 
 def _is_scalar(factor: Expr, reading: Reading) -> bool:
@@ -247,8 +240,14 @@ def _transpose(tree: Expr, reading: Reading) -> Edits:
             ):
                 factors = list(tree.args)
                 factors[at], factors[end] = last, first
-                wording = "{left} and {right} have changed places."
-                yield product(*factors), Phrase(wording, left=brief(first), right=brief(last))
+                yield (
+                    product(*factors),
+                    Phrase(
+                        "{left} and {right} have changed places.",
+                        left=brief(first),
+                        right=brief(last),
+                    ),
+                )
 
 
 def _inverse(tree: Expr, _reading: Reading) -> Edits:

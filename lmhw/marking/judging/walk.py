@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from lmhw.marking.findings import SEVERITY, Link, Mark
 from lmhw.marking.judging import cases
-from lmhw.marking.judging.answers import Answers, named_block
+from lmhw.marking.judging.answers import SECTIONS, Answers, named_block
 from lmhw.marking.judging.links import Judge
 from lmhw.marking.judging.readings import Reader, Reading, letters_of
 from lmhw.marking.meaning import quantities as q
@@ -20,7 +20,6 @@ from lmhw.phrase import Phrase
 from lmhw.proofs.expression import Expr
 
 _FAULTS = (Mark.FALSE, Mark.APPROXIMATE)
-_CARRIED = "It follows from {place}, and carries on its slip."
 
 
 class Walk:
@@ -69,8 +68,8 @@ class Walk:
         if sides[0].tree and sides[-1].tree:
             self._last_form[sides[0].tree] = sides[-1]
         for pair, link in zip(pairwise(sides), links, strict=True):
-            in_our_report = section if link.verdict in _FAULTS else ""
-            link = replace(link, section="5.1" if link.slip == "misprint" else in_our_report)
+            if link.verdict in _FAULTS:
+                link = replace(link, section=SECTIONS.get(link.slip, section))
             for side in pair if link.verdict is Mark.TRUE and not link.defines else ():
                 self.reader.bear_out(side)
             is_other = self._is_other(sides[0], pair, link)
@@ -80,7 +79,7 @@ class Walk:
     def _read(self, sides: list[Side]) -> list[Reading]:
         """For each side, the reading that best fits the rest of its chain."""
         options = [self.reader.readings(side) for side in sides]
-        chosen = []
+        chosen: list[Reading] = []
         for at, own in enumerate(options):
             others = [
                 each
@@ -88,7 +87,9 @@ class Walk:
                 if near is not own
                 for each in near
             ]
-            best = max(own, key=lambda each: _closeness(each, others)) if len(own) > 1 else own[0]
+            best = own[0]
+            if len(own) > 1:
+                best = max(own, key=lambda r: (_closeness(r, chosen[-1:]), _closeness(r, others)))
             mendings = (
                 [each for each in own if each.notes[:1] == best.notes[:1]] if best.notes else []
             )
@@ -124,11 +125,11 @@ class Walk:
             return self._judge.link(earlier, new, prose)
         last = self._last_form.get(head.tree)
         if last and last.tree and holds(last.tree, new.tree, new.points) and not last.unknown:
-            return Link(new.side.line, Mark.TRUE, (Phrase(_CARRIED, place=last.side.line),))
+            return Link(new.side.line, Mark.TRUE, _carried(last.side.line))
         if self._slipped and new.points.topic is q.Topic.LM:
             line, points = self._slipped
             if holds(head.tree, new.tree, points) and not (head.unknown or new.unknown):
-                return Link(new.side.line, Mark.FALSE, (Phrase(_CARRIED, place=line),))
+                return Link(new.side.line, Mark.FALSE, _carried(line))
         link = self._judge.link(earlier, new, prose)
         if link.verdict is Mark.FALSE and new.points.topic is q.Topic.LM:
             solved = cases.solving(head.tree, new.tree, new.points)
@@ -174,9 +175,10 @@ class Walk:
         if not (letter and value and value.tree) or letter.spelling.accent == "dot":
             return link
         trust, used = self.reader.entry(letter).trust, letters_of(value.side)
-        settled = (
+        holds_already = (
             link.verdict is Mark.TRUE and name.tree and holds(name.tree, value.tree, name.points)
         )
+        settled = holds_already and not (name.tree is value.tree and self.reader.awaits(letter))
         if (
             trust is Trust.FIXED
             or settled
@@ -216,6 +218,10 @@ class Walk:
             link.slip and link.slip not in ("other", "shape", "stray")
         )
         return updates or assigns or condition or not used
+
+
+def _carried(line: int) -> tuple[Phrase]:
+    return (Phrase("It follows from {place}, and carries on its slip.", place=line),)
 
 
 def _closeness(reading: Reading, others: Sequence[Reading]) -> Agreement:

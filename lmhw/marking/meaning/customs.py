@@ -34,6 +34,7 @@ from lmhw.proofs.expression import Expr
 
 Indices = tuple[tuple[str, int], ...]  # the values of j and the like, the innermost last
 _SCALAR, _VECTOR = (1, 1), (3, 1)
+_OF_THE_BIAS = (*q.NEXT_STATE, model.accel, model.omega)
 _MAX_NODES = 40_000
 _PERTURBATION_OF = {state: x for x, state in q.CARRIERS.items() if x not in q.WHITE_NOISES}
 
@@ -109,8 +110,8 @@ class Customs:
             if each is TIMES:
                 self._cross(factors, previous, rest, indices)
             elif each is DOT:
-                shapes = self._shape(factors[-1]), self._shape(self.read(rest[0], indices))
-                if shapes[0] == shapes[1] and shapes[0][0] > shapes[0][1] == 1:
+                rows, columns = self._shape(factors[-1])
+                if rows > columns == 1 and self._shape(self.read(rest[0], indices))[0] == rows:
                     factors[-1] = node("transpose", factors[-1])
             elif (
                 each.op in ("derivative", "quotient")
@@ -134,6 +135,8 @@ class Customs:
             left = jacobian.args[0].op == "negative"
             applied = node("right_jacobian", node("negative", factor) if left else factor)
             factors[-1] = applied if jacobian is last else node("inverse", applied)
+        elif last in _OF_THE_BIAS and written.label == "(" and self._is_bias(factor):
+            raise Unread(Phrase("A quantity is written as a function of the bias."))
         elif composed and shape in (_VECTOR, (1, 3)) and self._is_half_angle(factor):
             vector = factor if shape == _VECTOR else node("transpose", factor)
             note = Phrase("A vector after ⊗ was read as a quaternion that has lost its 1.")
@@ -155,6 +158,9 @@ class Customs:
         rates = (model.omega, model.gyro_k, model.gyro_k1)
         free = any(isinstance(x, Letter) and not is_perturbation(x, Topic.IMU) for x in parts)
         return self._shape(factor) == _VECTOR and (free or any(rate in parts for rate in rates))
+
+    def _is_bias(self, factor: Expr) -> bool:
+        return set(written_out(factor)) - set(q.PERTURBED) == {model.gyro_bias}
 
     def _is_half_angle(self, factor: Expr) -> bool:
         forces = {model.accel_k, model.accel_k1, model.accel}
@@ -224,7 +230,7 @@ class Customs:
 
     def _sum_over_index(self, tree: Expr, indices: Indices) -> Expr:
         below, _, above = tree.label.partition(":")
-        limits = re.fullmatch(r"([a-z]?)(?:=(\d))?", below)
+        limits = re.fullmatch(r"([a-z]?)(?:=(\d))?", re.sub(r"1<(.)<.", r"\1", below))
         free = [each for each in self.indices(tree) if each.isalpha() and each not in dict(indices)]
         if not (limits and free and re.fullmatch(r"[a-zA-Z]?(-1)?|3", above)):
             raise _stopped_at("Σ")
@@ -265,7 +271,8 @@ class Customs:
         """A square of zeros, blanks and dots, with at most one entry in each row."""
         entries = []
         for row in rows:
-            own = [cell for cell in row if cell not in (BLANK, numeral(0)) and not _is_dots(cell)]
+            own = [cell for cell in row if not _is_dots(cell)]
+            own = [cell for cell in own if self.read(cell, indices) not in (BLANK, numeral(0))]
             if len(own) > 1:
                 raise Unread(Phrase("A matrix written entry by entry is read only if diagonal."))
             entries += own or [DOTS]

@@ -118,8 +118,13 @@ class Points(Algebra):
             else:
                 stack.append(factor)
         if len(stack) > 1:
-            wording = "The shapes do not fit: {left} is multiplied by {right}."
-            raise Misfit(Phrase(wording, left=size(stack[0]), right=size(stack[1])))
+            raise Misfit(
+                Phrase(
+                    "The shapes do not fit: {left} is multiplied by {right}.",
+                    left=size(stack[0]),
+                    right=size(stack[1]),
+                )
+            )
         return scale * stack[0] if stack else scale
 
     def transpose(self, matrix: Value) -> Value:
@@ -168,8 +173,12 @@ class Points(Algebra):
 
     def hat(self, vector: Value) -> Value:
         if _shape(vector) != (3, 1):
-            wording = "The shapes do not fit: a cross matrix needs a vector, and gets {size}."
-            raise Misfit(Phrase(wording, size=size(vector)))
+            raise Misfit(
+                Phrase(
+                    "The shapes do not fit: a cross matrix needs a vector, and gets {size}.",
+                    size=size(vector),
+                )
+            )
         return np.einsum("ikj,...kl->...ij", _LEVI_CIVITA, vector)
 
     def exp(self, angle: Value) -> Value:
@@ -207,8 +216,13 @@ def alike(left: Value, right: Value) -> tuple[Value, Value]:
         if _shape(scalar) == (1, 1) and (rows == columns or not scalar.any()):
             return (scalar * np.eye(rows, columns), other)[::order]
     if _shape(left) != _shape(right):
-        wording = "The shapes do not fit: {left} stands beside {right}."
-        raise Misfit(Phrase(wording, left=size(left), right=size(right)))
+        raise Misfit(
+            Phrase(
+                "The shapes do not fit: {left} stands beside {right}.",
+                left=size(left),
+                right=size(right),
+            )
+        )
     return left, right
 
 

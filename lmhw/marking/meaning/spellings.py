@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.quantities import PARAMETERS, WRITTEN, Topic
-from lmhw.marking.notation.trees import Spelling, node, remembered
+from lmhw.marking.notation.trees import Spelling, node, numeral, remembered
 from lmhw.proofs import midpoint as m
 from lmhw.proofs.expression import HALF, Expr, right_jacobian
 
@@ -28,6 +28,7 @@ class Habits(NamedTuple):
     """What holds for all the letters of one document."""
 
     blocks_from_zero: bool = False
+    force_corrected: bool = False  # the accelerometer's bias is never written
     steps_to_k: bool = False  # the step runs from k − 1 to k
 
 
@@ -50,10 +51,12 @@ _turn = m.omega * m.dt
 
 # A key is the letter, then its sensor (a or g) if it has one, then its time (0 for k, 1 for k + 1).
 _SYNONYMS = str.maketrans("wΩηqγQCpPv", "ωωnRRRRααβ")
+_MISREAD = str.maketrans("α9", "ag", "′")  # in scripts, by text recognition
 _IMU = {
     "δt": _fixed(m.dt),
     "I": _fixed(q.ONE),
     "E": _guess(q.ONE, q.increment.T),
+    **dict.fromkeys("Oo", _guess(numeral(0))),  # a block of zeros, or a remainder O(δt²)
     "R0": _fixed(m.R_k),
     "R1": _fixed(m.R_k1),
     "R": _guess(m.R_k1, m.R_k, q.increment.T),
@@ -116,6 +119,7 @@ _slopes = tuple(v.T * q.gradient for v in q.eigenvectors)
 _LM = {
     "I": _fixed(q.ONE),
     "E": _guess(q.ONE),
+    "O": _guess(numeral(0)),
     "J": _fixed(q.J),
     "f": _fixed(q.f),
     **dict.fromkeys("re", _guess(q.f)),
@@ -171,6 +175,10 @@ def block_digits(spelling: Spelling) -> str:
     return digits if is_block and re.fullmatch("[0-6]{2}", digits) else ""
 
 
+def is_accel_bias(spelling: Spelling) -> bool:
+    return _imu(spelling, Habits()).meanings[:1] in ((m.accel_bias,), (m.accel_bias_k1,))
+
+
 def _lm(spelling: Spelling) -> Entry:
     index = index_of(spelling)
     argument = spelling.argument and f"({spelling.argument})"
@@ -190,12 +198,12 @@ def _lm(spelling: Spelling) -> Entry:
 def _imu(spelling: Spelling, habits: Habits) -> Entry:
     if digits := block_digits(spelling):
         return _block(spelling.base.lower(), digits, habits)
-    marks = f"{spelling.sub} {spelling.sup}".replace("′", "")
+    marks = f"{spelling.sub} {spelling.sup}".translate(_MISREAD).replace("+l", "+1")
     if habits.steps_to_k:
         marks = re.sub(r"k(?!-1)", "k+1", marks).replace("k-1", "k")
     if spelling.argument or re.search(r"-|\+[^1]", marks):
         return _UNKNOWN
-    base = spelling.base.translate(_SYNONYMS)
+    base = spelling.base.translate(_SYNONYMS) if len(spelling.base) == 1 else "?"
     if base == "g" and "b" in marks:  # text recognition reads q as g
         base = "R"
     key = spelling.prefix.replace("δ", "" if base == "n" else "δ") + base
@@ -208,8 +216,10 @@ def _imu(spelling: Spelling, habits: Habits) -> Entry:
     found = _IMU.get(key + time, _IMU.get(key, _UNKNOWN) if base in "tI" else _UNKNOWN)
     if base == "R" and time and not spelling.prefix:
         found = _attitude(found, marks)
-    if spelling.accent and key + time in ("a0", "a1"):  # a bar may mean that the bias is taken off
-        return _shorthand(*found.meanings, _force_k1 if time == "1" else _force_k)
+    is_code = marks.strip().isdigit()  # as VINS-Mono's a_0_x
+    if key + time in ("a0", "a1") and (spelling.accent or habits.force_corrected or is_code):
+        both = (*found.meanings, _force_k1 if time == "1" else _force_k)  # the bias may be off
+        return _shorthand(*both[:: -1 if habits.force_corrected else 1])
     if (
         spelling.primes
         or (base == "R" and "′" in spelling.sub)
@@ -219,7 +229,11 @@ def _imu(spelling: Spelling, habits: Habits) -> Entry:
     if spelling.accent and found.trust is Trust.FIXED:
         return _shorthand(*found.meanings)
     unusual = not time and re.search("[^bw ]", marks) and base not in "tI"
-    return _guess(*found.meanings) if unusual or (spelling.base in "QCPv" and not time) else found
+    return (
+        _guess(*found.meanings)
+        if unusual or spelling.base in "QCP" or (spelling.base == "v" and not time)
+        else found
+    )
 
 
 def _time(marks: str) -> str:

@@ -30,32 +30,34 @@ class Chain:
 
 def chains(document: Document) -> list[Chain]:
     found: list[Chain] = []
-    open_chain: Chain | None = None  # the one that a formula beginning with = would continue
+    displayed: Chain | None = None  # which an equation in a sentence does not interrupt
     prose, adjacent = "", False
     for part in document.parts:
         if isinstance(part, Formula):
             clauses = list(_clauses(tokens(characters(part.latex, part.line))))
             for position, (sides, follows_row) in enumerate(clauses):
                 lead, *rest = sides
-                following = clauses[position + 1][0] if position + 1 < len(clauses) else None
-                heads_next = following is not None and not following[0].tokens
-                if open_chain and not lead.tokens:
-                    open_chain.sides += rest
-                elif open_chain and _runs_on(
-                    open_chain.sides[-1], sides, follows_row, adjacent and not position, heads_next
+                follows_formula = adjacent and not position
+                heads_next = any(not s[0].tokens for s, _ in clauses[position + 1 : position + 2])
+                if not lead.tokens:
+                    skips = part.display and not (adjacent or position)
+                    equations = (c for c in reversed(found) if adjacent or position or c.sides[1:])
+                    if continued := (skips and displayed) or next(equations, None):
+                        continued.sides += rest
+                        found.append(displayed := continued)
+                elif found and _runs_on(
+                    found[-1].sides[-1], sides, follows_row, follows_formula, heads_next
                 ):
-                    open_chain.sides[-1].tokens += lead.tokens
-                    open_chain.sides += rest
-                elif lead.tokens:
+                    found[-1].sides[-1].tokens += lead.tokens
+                    found[-1].sides += rest
+                else:
                     found.append(Chain(sides, prose))
-                    # A remark in a sentence does not interrupt a displayed derivation.
-                    if part.display or not open_chain or (rest and not prose.strip()) or heads_next:
-                        open_chain = found[-1]
+                    displayed = found[-1] if part.display else displayed
             adjacent = True
             prose = "" if part.display else f"{prose} {part.latex}"
         elif isinstance(part, Prose | Heading) and part.text.strip():
             prose, adjacent = f"{prose} {part.text}"[-200:], False
-    return [chain for chain in found if len(chain.sides) > 1]
+    return [chain for chain in dict.fromkeys(found) if len(chain.sides) > 1]
 
 
 def _runs_on(

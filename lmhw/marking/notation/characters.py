@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from html import unescape
 from typing import NamedTuple
 
 MAX_DEPTH = 40
@@ -19,6 +20,11 @@ _COMMANDS = {
     "*": "ast star *",
     "⊗": "otimes bigotimes",
     "ℓ": "ell",
+    "⟨": "langle",
+    "⟩": "rangle",
+    "\\atop": "choose",
+    "\\binom": "dbinom tbinom",
+    "\\pdv": "dv",
     "T": "top intercal transpose",
     "′": "prime",
     "…": "dots cdots ldots vdots ddots dotsb dotsc hdots",
@@ -48,25 +54,30 @@ _COMMANDS = {
         mathscr operatorname mathop symbf vec overrightarrow left right middle big Big bigg Bigg
         bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle scriptstyle limits
         nolimits nonumber notag boxed underline cancel bcancel large Large LARGE small normalsize
-        tiny huge footnotesize hline qedhere , : !""",
+        tiny huge footnotesize hline qedhere vb qty eval , : !""",
 }
 _MEANING = {f"\\{name}": text for text, names in _COMMANDS.items() for name in names.split()}
 for _name in _GREEK.split():
     _letter = unicodedata.lookup(f"GREEK SMALL LETTER {_name.replace('lambda', 'lamda')}")
     _MEANING |= {f"\\{_name}": _letter, f"\\var{_name}": _letter}
     _MEANING |= dict.fromkeys((f"\\{_name.title()}", f"\\var{_name.title()}"), _letter.upper())
-_MEANING |= dict(zip("'`’−–△∆⌊⌋⋯⋮⋱⋅⊤∴∵→⟹≥≤≠>~。、", "′′′--ΔΔ[]………·T⇒⇒⇒⇒<<<< .,", strict=True))
+_MEANING |= dict(
+    zip("'`’−–△∆⌊⌋⋯⋮⋱⋅∙•∗⨂⊤∴∵→⟹≥≤≠>~。、", "′′′--ΔΔ[]………···*⊗T⇒⇒⇒⇒<<<< .,", strict=True)
+)
 _MEANING |= {"\\ ": " ", "||": "‖", ":=": "="}
 
 FUNCTIONS = ("exp", "log", "ln", "diag", "sin", "cos", "rot", "skew", "lim")
+_FUNCTION = "|".join(r"\ ?".join(name) for name in FUNCTIONS)  # text recognition writes e x p
+_ENTITY = re.compile(r"&(amp|lt|gt|nbsp|#39|#x27);")  # left by blog editors
 _PIECE = re.compile(
-    rf"""(?P<unseen>\s+ | %[^\n]* | \\(?:left|right)\s*\.
+    rf"""(?P<unseen>[\s\u200b\u2061-\u2064]+ | %[^\n]* | \\vb\* | \\(?:left|right)\s*\.
         | \\(?:tag|label|color|textcolor|[hv]?phantom|[hv]space)\*?\s*(?:\{{[^{{}}]*\}}|\d))
     | \\begin\s*\{{(?P<begin>(?:array|alignat|alignedat)\*?\}}\s*\{{[^{{}}]*|[^{{}}]*)\}}
     | (?P<end>\\end\s*\{{[^{{}}]*\}})
     | (?P<row>\\\\(?:\[[\d.\s-]+[a-z]{{2}}\])?)
-    | \\?(?P<function>(?i:{"|".join(FUNCTIONS)}))(?!its)
+    | \\?(?P<function>(?i:{_FUNCTION}))(?!its)
     | (?P<word>(?<![a-z\\])(?:with|where|when|and|for|let|since|then|thus|const|s\.t)\b)
+    | (?<![_^])(?![A-Za-z]*(?i:{_FUNCTION}))[A-Za-z][a-z]{{3,}}
     | (?P<dots>\.{{2,}} | (?:\\cdot\s*){{3}}(?!s))
     | \\[a-zA-Z]+ | \\. | \|\| | := | .""",
     re.VERBOSE | re.DOTALL,
@@ -74,7 +85,7 @@ _PIECE = re.compile(
 
 
 class Character(NamedTuple):
-    text: str  # one character, a function's name, or a command such as \frac
+    text: str  # one character, a word, or a command such as \frac
     line: int
 
 
@@ -90,7 +101,9 @@ Item = Character | Group
 def characters(latex: str, line: int) -> list[Item]:
     """The items of a formula that begins on this line. A brace left open closes at the end."""
     open_groups: list[list[Item]] = [[]]
-    for match in _PIECE.finditer("".join(map(_plain, latex))):
+    for match in _PIECE.finditer(
+        "".join(map(_plain, _ENTITY.sub(lambda entity: unescape(entity[0]), latex)))
+    ):
         here, line = line, line + match[0].count("\n")
         if match["begin"] is not None or match[0] == "{":
             if len(open_groups) > MAX_DEPTH:
@@ -113,7 +126,7 @@ def flattened(items: list[Item]) -> str:
 
 def _seen(match: re.Match[str]) -> str:
     if match["function"]:
-        return match["function"].lower()
+        return match["function"].lower().replace(" ", "")
     fixed = {"unseen": "", "row": "\n", "dots": "…", "word": "⇒"}
     return fixed.get(match.lastgroup or "", _MEANING.get(match[0], match[0]))
 

@@ -34,6 +34,7 @@ factors:  factor | factors factor | factors operator factor
         | FUNCTION atom                                  -> function
         | PARTIAL atom                                   -> differential
         | LNORM sum RNORM                                -> norm
+        | LANGLE sum COMMA sum RANGLE                    -> inner_product
         | BEGIN sum END                                  -> second
         | LPAR rows RPAR                                 -> bracket
         | LSQB rows RSQB                                 -> bracket
@@ -44,6 +45,7 @@ cell:     sum?
 
 %declare PLUS MINUS TIMES DOT OTIMES SLASH HAT TRANSPOSE POWER LETTER NUMBER DOTS FRAC FUNCTION
 %declare PARTIAL SUM BY BEGIN END LNORM RNORM LPAR RPAR LSQB RSQB LCURL RCURL COMMA SEMI
+%declare LANGLE RANGLE
 """
 BLANK = node("number", label="blank")
 _OPERATORS = {"TIMES": TIMES, "DOT": DOT, "OTIMES": OTIMES}
@@ -148,6 +150,9 @@ class _Tree(lark.Transformer[lark.Token, Any]):
 
     def norm(self, *parts: Any) -> Expr:
         return node("norm", parts[1])
+
+    def inner_product(self, *parts: Any) -> Expr:
+        return node("group", product(node("transpose", parts[1]), parts[3]))
 
     def cell(self, entry: Expr = BLANK) -> Expr:
         return entry

@@ -10,6 +10,7 @@ from lmhw.marking.notation.characters import FUNCTIONS, Character, Group, Item, 
 from lmhw.marking.notation.trees import Spelling, letter
 
 _ACCENTS = ("\\hat", "\\bar", "\\tilde", "\\dot")
+_INFIXES = {"\\over": "\\frac", "\\atop": "\\binom"}
 _KINDS = {
     **dict.fromkeys("=≈", "SIGN"),
     **dict.fromkeys("⇒.:", "BREAK"),
@@ -17,9 +18,18 @@ _KINDS = {
         zip("+-×·*⊗/", ("PLUS", "MINUS", "TIMES", "DOT", "DOT", "OTIMES", "SLASH"), strict=True)
     ),
     **dict(zip("()[]⦃⦄", ("LPAR", "RPAR", "LSQB", "RSQB", "LCURL", "RCURL"), strict=True)),
+    "⟨": "LANGLE",
+    "⟩": "RANGLE",
     **dict(zip(",;… &\n<", ("COMMA", "SEMI", "DOTS", "GAP", "ALIGN", "ROW", "LESS"), strict=True)),
 }
-CLOSERS = {"LPAR": "RPAR", "LSQB": "RSQB", "LCURL": "RCURL", "BEGIN": "END", "LNORM": "RNORM"}
+CLOSERS = {
+    "LPAR": "RPAR",
+    "LSQB": "RSQB",
+    "LCURL": "RCURL",
+    "BEGIN": "END",
+    "LNORM": "RNORM",
+    "LANGLE": "RANGLE",
+}
 # What may end a superscript without being part of the name, as the T of F′ᵀ.
 _OPERATOR = re.compile(r"-?T|(?<![ki])-\d+|[*∧×Λ]|^t$|(?<![^T∧×])\d+")
 _SUPERSCRIPT = re.compile(rf"(.*?)((?:{_OPERATOR.pattern}){{0,4}})")
@@ -60,7 +70,7 @@ class _Tokeniser:
         kinds = [token.kind for token in self._tokens[-2:]]
         if text in "0123456789":
             self._number(text)
-        elif text in _ACCENTS or text in "∧∇" or (len(text) == 1 and _is_letter(text)):
+        elif text in _ACCENTS or text in "∧∇" or (_is_letter(text) and text not in FUNCTIONS):
             self._symbol(text)
         elif text in "^_′":
             self._left.appendleft(Character(text, self._line))
@@ -90,6 +100,15 @@ class _Tokeniser:
     def _command(self, command: str) -> None:
         if command == "\\frac":
             self._fraction(self._argument(), self._argument())
+        elif command == "\\pdv":
+            parts = [self._argument()]
+            parts.insert(1 if self._left and self._left[0].text == "{" else 0, [])
+            parts[1] = parts[1] or self._argument()
+            self._fraction(*([Character("∂", self._line), *part] for part in parts))
+        elif command == "\\binom":
+            above, below = self._argument(), self._argument()
+            rows = [*above, Character("\n", self._line), *below]
+            self._environment(Group("matrix", self._line, rows))
         elif command == "\\text":
             words = self._argument()
             text = flattened(words)
@@ -209,7 +228,7 @@ class _Tokeniser:
         return True
 
     def _function_argument(self, base: str) -> str:
-        pattern = next((p for bases, p in _ARGUMENTS.items() if base in bases), None)
+        pattern = next((p for bases, p in _ARGUMENTS.items() if base in [*bases]), None)
         if not pattern or self._peek() != "(":
             return ""
         ahead = [self._left[i] for i in range(min(len(self._left), 14))]
@@ -258,12 +277,12 @@ class _Tokeniser:
         while self._left and isinstance(first := self._left[0], Group) and first.text == "{":
             self._left.popleft()
             texts = [item.text for item in first.items]
-            if "\\over" in texts:
-                at = texts.index("\\over")
+            if infix := next((text for text in texts if text in _INFIXES), None):
+                at = texts.index(infix)
                 halves = (
                     first._replace(items=h) for h in (first.items[at + 1 :], first.items[:at])
                 )
-                self._left.extendleft((*halves, Character("\\frac", first.line)))
+                self._left.extendleft((*halves, Character(_INFIXES[infix], first.line)))
             else:
                 self._left.extendleft(reversed(first.items))
         return self._left[0].text if self._left else ""
@@ -283,7 +302,7 @@ class _Tokeniser:
 
 
 def _is_letter(text: str) -> bool:
-    return len(text) == 1 and text.isalpha() and text < "\u2e80"  # Chinese is prose
+    return text.isalpha() and text < "\u2e80"  # a word is one name, but Chinese is prose
 
 
 def _lays_out_equations(environment: Group) -> bool:

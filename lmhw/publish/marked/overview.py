@@ -7,8 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from lmhw.marking.findings import QUESTIONS, Mark
-from lmhw.marking.judging.slips import NAMES
+from lmhw.marking.findings import QUESTIONS, SLIPS, Mark
 from lmhw.phrase import Phrase
 from lmhw.publish.marked import words
 from lmhw.publish.marked.student import Marked
@@ -45,14 +44,14 @@ def row(student: Marked, lang: str) -> list[str]:
         student.name,
         *(translate(lang, words.ANSWERS[student.answers[key]]) for key in QUESTIONS),
         *map(str, numbers),
-        "; ".join([*(translate(lang, NAMES[slip]) for slip in student.slips), *student.mistakes]),
+        "; ".join([*(translate(lang, SLIPS[slip]) for slip in student.slips), *student.mistakes]),
         "; ".join(name for name, _ in student.not_read),
     ]
 
 
 def commonest_slips(students: Sequence[Marked]) -> list[tuple[str, int]]:
     """Each kind of slip, and each mistake in a log, with the number of students who made it."""
-    made = (slip for s in students for slip in (*(NAMES[kind] for kind in s.slips), *s.mistakes))
+    made = (slip for s in students for slip in (*(SLIPS[kind] for kind in s.slips), *s.mistakes))
     return Counter(made).most_common()
 
 

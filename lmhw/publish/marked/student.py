@@ -4,7 +4,7 @@ import gc
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lmhw.errors import InputError
 from lmhw.marking.classroom import MAX_DEPTH, MAX_FILES, Student, shown
@@ -14,7 +14,9 @@ from lmhw.phrase import Phrase
 from lmhw.publish.marked import words
 from lmhw.publish.marked.terminal import account
 from lmhw.publish.translation import translate
-from lmhw.studies.compare import summary
+
+if TYPE_CHECKING:
+    from lmhw.diagnosis import Diagnosis
 
 # Of a student's files, the one that says least for them counts.
 _FROM_BEST = (Answer.MISSING, Answer.RIGHT, Answer.UNREAD, Answer.APPROXIMATE, Answer.WRONG)
@@ -42,8 +44,16 @@ def marked(student: Student, lang: str, page: str, *, alone: bool = False) -> Ma
     gc.enable()  # a class may take minutes
     works = [_checked(path, alone) for path in student.files]
     if student.unlisted:
-        wording = "Only {files} files, {depth} folders deep, are read."
-        works.append(Work(student.name, not_read=Phrase(wording, files=MAX_FILES, depth=MAX_DEPTH)))
+        works.append(
+            Work(
+                student.name,
+                not_read=Phrase(
+                    "Only {files} files, {depth} folders deep, are read.",
+                    files=MAX_FILES,
+                    depth=MAX_DEPTH,
+                ),
+            )
+        )
     answers = dict(Work("").derivations.answers)
     for key, answer in (pair for work in works for pair in work.derivations.answers.items()):
         answers[key] = max(answer, answers.get(key, answer), key=_FROM_BEST.index)
@@ -86,10 +96,16 @@ def _record(work: Work, lang: str) -> dict[str, Any]:
         ],
         "checked": work.checked,
         "conventions": [translate(lang, each) for each in work.derivations.conventions],
-        "runs": [summary(run) for run in work.runs],
+        "runs": [_run_record(run) for run in work.runs],
         "jacobians": work.jacobians and work.jacobians.as_json(),
         "not_read": translate(lang, work.not_read) or None,
     }
+
+
+def _run_record(run: "Diagnosis") -> object:
+    from lmhw.studies.compare import summary  # not needed for a file without logs
+
+    return summary(run)
 
 
 def _checked(path: str, alone: bool) -> Work:

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from lmhw.cli.compare import as_text, columns, wrapped
+from lmhw.cli.compare import as_text
 from lmhw.marking.findings import Mark
 from lmhw.marking.work import Work
 from lmhw.phrase import Phrase
 from lmhw.publish.marked import words
+from lmhw.publish.terminal import WIDTH, columns, wrapped
 from lmhw.publish.translation import translate
-
-_WIDTH = 100
 
 
 def account(work: Work, lang: str) -> str:
@@ -29,14 +28,16 @@ def account(work: Work, lang: str) -> str:
         for link in work.links
         if link.verdict is not Mark.TRUE or link.lenient
     ]
-    wording, answers = "{target}: {answer}", []
+    answers = []
     for key, answer in work.derivations.answers.items():
-        verdict = Phrase(wording, target=words.target(key), answer=words.ANSWERS[answer])
+        verdict = Phrase(
+            "{target}: {answer}", target=words.target(key), answer=words.ANSWERS[answer]
+        )
         answers.append(translate(lang, verdict))
     ending = [*["   ".join(answers)] * bool(work.links), words.sentences(lang, words.tally(work))]
     blocks = [
         table(rows),
-        "\n".join(f"  {line}" for text in ending for line in wrapped(text, _WIDTH - 2)),
+        "\n".join(f"  {line}" for text in ending for line in wrapped(text, WIDTH - 2)),
         *(as_text(number, run, lang) for number, run in enumerate(work.runs, 1)),
     ]
     return work.path + "\n" + "\n\n".join(filter(None, blocks))
@@ -50,7 +51,7 @@ def table(rows: Sequence[tuple[str, ...]]) -> str:
         margin = "  " + "".join(
             c + " " * (w - columns(c)) for c, w in zip(cells, widths, strict=True)
         )
-        for text in wrapped(last, max(40, _WIDTH - columns(margin))) or [""]:
+        for text in wrapped(last, max(40, WIDTH - columns(margin))) or [""]:
             lines.append((margin + text).rstrip())
             margin = " " * columns(margin)
     return "\n".join(lines)

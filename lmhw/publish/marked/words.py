@@ -45,11 +45,14 @@ def tally(work: Work) -> list[Phrase]:
     counts, others = work.counts, work.derivations.other_equations
     said = []
     if work.checked:
-        wording = (
-            "Links checked numerically, at random points: {checked} "
-            "({true} true, {approximate} approximate, {false} false)."
+        said.append(
+            Phrase(
+                "Links checked numerically, at random points: {checked} "
+                "({true} true, {approximate} approximate, {false} false).",
+                checked=work.checked,
+                **{m.value: counts[m] for m in Mark},
+            )
         )
-        said.append(Phrase(wording, checked=work.checked, **{m.value: counts[m] for m in Mark}))
     elif not (work.runs or work.jacobians):
         said.append(NOTHING)
     if counts[Mark.UNREAD]:
