@@ -19,7 +19,7 @@ OVERLOAD_RATIO = 1e6
 
 def is_plainly_right(descent: Descent) -> bool:
     """Whether the fit is so plainly right that no other start is worth trying."""
-    if descent.result.undetermined or descent.result.dof < 25:
+    if descent.result.undetermined or descent.result.dof < 25 or descent.far_rows.any():
         return False
     if _is_exact(descent):
         return True
@@ -28,11 +28,16 @@ def is_plainly_right(descent: Descent) -> bool:
 
 
 def r_squared(descent: Descent) -> float:
-    """R²: the share of the weighted scatter about the mean that the curve accounts for."""
-    data = descent.problem.data
+    """R²: the share of the weighted scatter about the mean that the curve accounts for.
+
+    Overloads that a loss has set aside would be all of that scatter, so they do not count.
+    """
+    data, residual = descent.problem.data, descent.residual
+    if (far := descent.far_rows).any() and not far.all():
+        data, residual = data.take(np.flatnonzero(~far)), residual[~far]
     weights = np.ones(len(data)) if data.sigma is None else data.sigma.min() / data.sigma
     scatter = weights * (data.target - np.average(data.target, weights=weights**2))
-    missed = descent.residual * (1 if data.sigma is None else data.sigma.min())
+    missed = residual * (1 if data.sigma is None else data.sigma.min())
     return float(1 - missed @ missed / (scatter @ scatter)) if np.ptp(data.target) else math.nan
 
 

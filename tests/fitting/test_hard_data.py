@@ -44,6 +44,7 @@ def test_an_overload_of_any_size_pulls_like_a_far_outlier(loss, row, decades, si
         ftol=1e-15,
     )
     assert result.converged
+    assert result.r_squared > 0.999
     assert 0.01 < result.loss_scale < 0.06  # the noise is 0.016
     assert list(result.values.values()) == pytest.approx(oracle.x, rel=1e-5)
 
