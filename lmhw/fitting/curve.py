@@ -9,7 +9,7 @@ import numpy as np
 from lmhw.arrays import Array, Mask
 from lmhw.errors import InputError
 from lmhw.fitting.formula.derivative import derivative
-from lmhw.fitting.formula.program import Program
+from lmhw.fitting.formula.program import Evaluator
 from lmhw.fitting.formula.tree import Node, names
 from lmhw.fitting.observations import Observations
 
@@ -26,7 +26,7 @@ class FitCurve:
         self.fixed = {name: np.float64(value) for name, value in fixed.items()}
         self.free = [name for name in parameters if name not in fixed]
         self.slopes = {name: derivative(expression, name) for name in self.free}
-        self._value, self._slopes = Program([expression]), Program(list(self.slopes.values()))
+        self._value, self._slopes = Evaluator([expression]), Evaluator(list(self.slopes.values()))
 
     def values(self, x: Array) -> dict[str, np.float64]:
         return self.fixed | dict(zip(self.free, x, strict=True))

@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, stats
 
 from lmhw import InputError, fit
 from lmhw.fitting.formula.parser import parse
 from lmhw.fitting.formula.program import evaluate
+from lmhw.fitting.loss import LOSSES
 
 DECAY = "y = a*exp(-x/tau) + c"
 X = np.linspace(0, 10, 120)
@@ -57,6 +58,24 @@ def test_a_robust_loss(loss):
     assert robust.converged
     assert numbers(robust.values) == pytest.approx(numbers(clean.values), rel=0.01)
     assert numbers(robust.stderr) == pytest.approx(numbers(clean.stderr), rel=0.25)
+
+
+@pytest.mark.parametrize("loss", LOSSES.values(), ids=LOSSES)
+def test_a_loss_agrees_with_its_derivatives_and_is_95_per_cent_efficient(loss):
+    r = np.linspace(-9, 9, 180_001)
+    z, density = (r / loss.tuning) ** 2, stats.norm.pdf(r) * (r[1] - r[0])
+    pull = np.gradient(loss.tuning**2 * loss.rho(z) / 2, r)
+    assert np.abs(pull - r * loss.weight(z)).max() < 1e-3
+    slope = np.gradient(pull, r) @ density
+    assert slope == pytest.approx(loss.curvature(z) @ density, abs=1e-3)
+    assert slope**2 / (pull**2 @ density) == pytest.approx(0.95, abs=1e-3)
+
+
+def test_correlations_and_r_squared_of_a_line():
+    result = fit("y = a*x + b", {"x": X, "y": Y})
+    across = -X.mean() / np.sqrt(np.mean(X**2))
+    assert result.correlation == pytest.approx(np.array([[1, across], [across, 1]]))
+    assert result.r_squared == pytest.approx(stats.pearsonr(X, Y).statistic ** 2)
 
 
 def test_an_outlier_is_named():

@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import lmhw
+from lmhw.solver.box import Box
 from lmhw.solver.model import Model, Point
 from lmhw.solver.region import TrustRegion
 from lmhw.solver.robust import Robust
@@ -133,3 +134,14 @@ def test_the_least_gain_to_accept(rho, accepted):
     strategy = begun(HERE)
     strategy.propose(HERE)
     assert strategy.accepts(trial([1, 1], rho)) == accepted
+
+
+@pytest.mark.parametrize(("chi2", "preferred"), [(8, True), (9.5, False), (math.nan, False)])
+def test_a_corrected_step_is_judged_only_if_it_is_lower(chi2, preferred):
+    assert Robust().prefers(trial([1], 0.5, chi2), trial([1], 0.5, 9)) == preferred
+
+
+def test_the_two_ways_to_cut_a_step_at_the_bounds():
+    box, x, step = Box(np.full(3, -2.0), np.ones(3)), np.zeros(3), np.array([5.0, -4, 0.5])
+    assert box.project(x, step).tolist() == [1, -2, 0.5]
+    assert box.shorten(x, step) == pytest.approx(step / 5)

@@ -46,9 +46,6 @@ class Evaluator:
         return list(map(_zero_for_nan, outputs)) if limits else outputs
 
 
-Program = Evaluator
-
-
 def evaluate(expression: Node, values: Values) -> Array:
     return Evaluator([expression])(values)[0]
 

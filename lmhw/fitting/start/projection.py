@@ -7,7 +7,7 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.fitting.curve import FitCurve, FitProblem
-from lmhw.fitting.formula.program import Program
+from lmhw.fitting.formula.program import Evaluator
 from lmhw.fitting.formula.tree import ZERO, names
 from lmhw.solver import Settings, solve
 
@@ -32,7 +32,7 @@ class Projection:
         self._linear = np.isin(curve.free, linear)
         self._searched = ~self._linear & ~np.isin(curve.free, list(held))
         self.searched = [name for name in curve.free if name not in (*linear, *held)]
-        self._parts = Program([curve.expression, *(curve.slopes[name] for name in linear)])
+        self._parts = Evaluator([curve.expression, *(curve.slopes[name] for name in linear)])
 
     def complete(self, proposals: Array) -> tuple[Array, Array]:
         """Each row of proposals with its best linear parameters, and its χ²."""
