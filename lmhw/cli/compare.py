@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def as_text(number: int, diagnosis: "Diagnosis", lang: str = "en") -> str:
     """The account of one run, laid out for a terminal."""
-    from lmhw.diagnosis.account import VERDICTS, account
+    from lmhw.studies.account import VERDICTS, account
 
     line, verdict = diagnosis.run.line, VERDICTS[diagnosis.verdict]
     title = Phrase(

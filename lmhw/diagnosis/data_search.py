@@ -80,14 +80,6 @@ class DataSearch:
     def on_layout(self, layout: int) -> list[Candidate]:
         return self.scan(layout, (self.rights + self.wrongs)[:3], self.truths[:1])
 
-    def truths_near_the_end(self) -> list[Triple]:
-        """The final parameters, rounded: for a run that stopped near an unprinted truth."""
-        if self.estimate is None or "truth" in self.given:
-            return []
-        rounded = (np.round(np.multiply(self.estimate, parts)) / parts for parts in (1, 2, 10))
-        truths = dict.fromkeys(_triple(values + 0.0) for values in rounded)
-        return [truth for truth in truths if truth not in self.truths]
-
     def scan(
         self, layout: int, bases: list[Program], truths: list[Triple], starts: Sequence[Triple] = ()
     ) -> list[Candidate]:
@@ -201,7 +193,6 @@ STAGES: dict[str, Callable[[DataSearch], list[Candidate]]] = {
     "round N, spacing and σ": lambda s: s.scan(0, s.rights, s.truths),
     "the same with a mixed-up curve": lambda s: s.scan(0, s.wrongs, s.truths[:1]) + s.complete(1),
     "data that have the last χ² as their minimum": lambda s: s.from_minimum(0) + s.complete(4),
-    "a truth near the final parameters": lambda s: s.scan(0, s.rights, s.truths_near_the_end()),
     "a start or truth further out": lambda s: s.complete(1, WIDE_COEFFICIENTS, _CONFIRMED),
     "a start or truth in hundredths": lambda s: s.complete(1, COEFFICIENTS, _CONFIRMED),
     "other data with a usual start": DataSearch.with_usual_starts,
@@ -210,7 +201,5 @@ STAGES: dict[str, Callable[[DataSearch], list[Candidate]]] = {
     "finer spacings, from the minimum": lambda s: s.from_minimum(2) + s.complete(4),
     "x = i/N": lambda s: s.on_layout(3),
     "x = i/N, from the minimum": lambda s: s.from_minimum(3) + s.complete(4),
-    "a start for unlikely data": lambda s: s.complete(60),
-    "the same in hundredths": lambda s: s.complete(1, COEFFICIENTS),
 }
-"""Each gives new candidates. They are in order of how often they pay."""
+"""Each gives new candidates. The likelier and quicker come first."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmhw.course.printed import LoggedRun
 from lmhw.course.sample import allowed_excess
-from lmhw.diagnosis.printed import LoggedRun
 from lmhw.diagnosis.program import Program
 from lmhw.errors import InputError
 from lmhw.solver import solve

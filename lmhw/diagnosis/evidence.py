@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from lmhw.arrays import Array
+from lmhw.course.printed import LoggedRun, Printed
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import scoring
-from lmhw.diagnosis.printed import LoggedRun, Printed
 from lmhw.diagnosis.program import Program
 from lmhw.diagnosis.scales import TAUS, Scale
 from lmhw.diagnosis.scoring import cost_of, setting_cost

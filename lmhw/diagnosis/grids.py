@@ -13,9 +13,9 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.course.curves import CURVES, quadratic
 from lmhw.course.noise import LIBRARIES, normal_draws
+from lmhw.course.printed import Printed
 from lmhw.course.sample import Triple
 from lmhw.diagnosis.evidence import Evidence
-from lmhw.diagnosis.printed import Printed
 from lmhw.diagnosis.scales import COEFFICIENTS, SIGMAS, Indices, Scale
 from lmhw.diagnosis.scoring import UNIT_RANGE_COST
 

@@ -7,7 +7,7 @@ This finds a start that was never printed, or a truth that was printed wrongly. 
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.diagnosis.printed import Printed
+from lmhw.course.printed import Printed
 from lmhw.diagnosis.scales import Scale
 
 _WEIGHED_POINTS = 200_000

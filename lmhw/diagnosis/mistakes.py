@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import permutations
 
+from lmhw.course.printed import LoggedRun
 from lmhw.diagnosis import variations
-from lmhw.diagnosis.printed import LoggedRun
 from lmhw.phrase import Phrase
 from lmhw.solver import Strategy, rules
 
@@ -41,12 +41,6 @@ class Variation:
     @property
     def changes_jacobian(self) -> bool:
         return bool(self.jacobian) or (self.order, self.signs) != (Variation.order, Variation.signs)
-
-    @property
-    def spoils_steps(self) -> bool:
-        """Whether its rows are no longer LM steps. A wrong rule for μ leaves them so."""
-        wrong_rule = issubclass(self.rule or Strategy, (variations.StaleChi2, variations.Undamped))
-        return wrong_rule or self.changes_jacobian or bool(self.residual)
 
     def overlaps(self, other: "Variation") -> bool:
         """Whether one's rule includes the other's, so that the two cannot be combined."""

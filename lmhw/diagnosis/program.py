@@ -14,7 +14,7 @@ from lmhw.course.rule import strategy_with
 from lmhw.course.sample import Sample
 from lmhw.diagnosis.mistakes import MISTAKES, VARIATIONS, Variation
 from lmhw.diagnosis.scoring import MISTAKE_COST
-from lmhw.diagnosis.variations import StaleChi2
+from lmhw.diagnosis.variations import StaleChi2, Undamped
 from lmhw.solver import Result, Strategy, Trial, solve, strategy_named
 from lmhw.solver.model import EPS
 from lmhw.solver.rules import Gavin2
@@ -43,6 +43,12 @@ class Program:
         """A mistake costs more in any but its commonest variation."""
         rare = [v is not MISTAKES[VARIATIONS[v]].variations[0] for v in self.variations]
         return MISTAKE_COST * (len(rare) + sum(rare) / 2)
+
+    @property
+    def spoils_steps(self) -> bool:
+        """Whether its rows are no longer LM steps. A wrong rule for μ leaves them so."""
+        wrong = any(each.changes_jacobian or each.residual for each in self.variations)
+        return wrong or issubclass(self.strategy, StaleChi2 | Undamped)
 
     @property
     def early_stops(self) -> dict[str, object]:

@@ -10,8 +10,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from lmhw.arrays import Array
+from lmhw.course.printed import LoggedRun, Printed
 from lmhw.diagnosis import scales
-from lmhw.diagnosis.printed import LoggedRun, Printed
 from lmhw.diagnosis.program import Program
 from lmhw.diagnosis.scoring import cost_of, setting_cost
 from lmhw.solver import Model, Result, Step, Strategy, Trial
@@ -90,9 +90,6 @@ class Replay:
             self.trials += 5 + len(result.trials)
             if first_difference(self.run, program, result) is None:
                 return program
-        self.miss = min(
-            map(Printed.agreement, self.run.parameters or (), self.points[-1]), default=0
-        )
         return None
 
     def with_stops(self, stops: Mapping[str, float]) -> Program:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from lmhw.course.printed import LoggedRun, Printed
 from lmhw.course.rule import Rule
 from lmhw.course.sample import Sample
-from lmhw.diagnosis.printed import LoggedRun, Printed
 from lmhw.diagnosis.scales import ALPHAS, EDGES, FACTORS
 from lmhw.diagnosis.walk import Crossing, Walk
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmhw.arrays import Array
-from lmhw.diagnosis.printed import Printed
+from lmhw.course.printed import Printed
 from lmhw.diagnosis.scoring import coefficient_cost, cost_of
 
 Indices = NDArray[np.intp]

@@ -1,13 +1,14 @@
 """The words of this package, and the one model by which it judges explanations.
 
-run        The rows and the ending that one execution printed (`printed.LoggedRun`).
-program    Settings of the C++ sample, with any variations (`program.Program`).
-variation  One way to make a mistake (`mistakes.Variation`).
-problem    The part of a program that row 0 depends on: its data and its start.
-candidate  A problem, with how well it fits the log (`evidence.Candidate`).
-replay     A program run by our solver, and compared with the log (`replay.Replay`).
-walk       A check of each step from the μ that the log gives, whatever the rule (`walk.Walk`).
-match      A program whose replay prints the whole run. A tie is another, about as plain.
+run          The rows and the ending that one execution printed (`course.printed.LoggedRun`).
+program      Settings of the C++ sample, with any variations (`program.Program`).
+variation    One way to make a mistake (`mistakes.Variation`).
+problem      The part of a program that row 0 depends on: its data and its start.
+candidate    A problem, with how well it fits the log (`evidence.Candidate`).
+replay       A program run by our solver, and compared with the log (`replay.Replay`).
+walk         A check of each step from its logged μ, whatever the rule (`walk.Walk`).
+examination  The walk and the replays of one candidate (`examination.Examination`).
+match        A program whose replay prints the whole run. A tie is another, about as plain.
 
 Everything is counted in decimal digits. The *cost* of an assumption is about log₁₀ of how many
 others are as plain: σ = 0.5 costs 1.2, and σ = 0.37 costs 3.1. The *evidence* for it is the digits
@@ -19,6 +20,7 @@ import functools
 import math
 from typing import Any
 
+from lmhw.course.rule import read_rule
 from lmhw.course.sample import Sample
 
 FIGURE = 5.5
@@ -67,7 +69,8 @@ def setting_cost(name: str, value: Any) -> float:
         typed = {new for new, old in zip(value, getattr(Sample, name), strict=True) if new != old}
         return max(1.0, sum(coefficient_cost(each) + _SIGN_COST * (each < 0) for each in typed))
     if name == "rule":
-        return _RULE_CHANGE_COST * sum(map(str(value).count, "=:"))
+        drastic = any(factor < 1 / 30 for factor in read_rule(value).accept)
+        return _RULE_CHANGE_COST * sum(map(str(value).count, "=:")) + FIGURE * drastic
     if name == "spacing":  # the sample divides, as in i / 300.
         return min(cost_of(value, Sample.spacing), 0.3 + cost_of(1 / value, 1 / Sample.spacing))
     if name == "accept_above":  # seldom changed, and hardly ever by much

@@ -1,5 +1,6 @@
 """From the text of a log to a verdict on each of its runs."""
 
+import contextlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,26 +10,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lmhw.course.rule import read_rule
+from lmhw.course.printed import LoggedRun
+from lmhw.course.reading import EXPECTED_LINE, read_runs
+from lmhw.course.rule import read_rule, strategy_with
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import work
 from lmhw.diagnosis.ending import Ending, ending, never_moved
 from lmhw.diagnosis.mistakes import MISTAKES, VARIATIONS, Variation
-from lmhw.diagnosis.printed import LoggedRun
 from lmhw.diagnosis.program import DATA_SETTINGS, Program
-from lmhw.diagnosis.reading import EXPECTED_LINE, read_runs
 from lmhw.diagnosis.replay import STOPS, Difference, first_difference
 from lmhw.diagnosis.scoring import SURE
 from lmhw.diagnosis.search import Match, ProgramSearch
 from lmhw.diagnosis.walk import Walk
 from lmhw.errors import InputError
 from lmhw.phrase import Phrase
-from lmhw.solver import Result, strategy_named
-from lmhw.solver.rules import Gavin2
+from lmhw.solver import Result
+from lmhw.solver.rules import Gavin2, Nielsen
 
 _MOST_TIES = 12
 _FIRST_STAGES = 2
-_HIDDEN_BY = {"damping": "damping-not-added", "jacobian": "jacobian-not-changed"}
+_HIDDEN_BY = {
+    "reset": "nu-not-reset",
+    "damping": "damping-not-added",
+    "jacobian": "jacobian-not-changed",
+}
 _RULE_SETTINGS = ("strategy", "rule", "noise", "mu0", "tau", "chi2_factor", "rho_offset")
 _TESTS: list[dict[str, Any]] = [{}, {"max_rejections": 100}, {"mu0": 10.0}, {"mu0": 100.0}]
 _TESTS += [{"start": (0.0, 0.0, -tenths / 10)} for tenths in range(1, 11)]
@@ -79,7 +84,10 @@ class Diagnosis:
     def verdict(self) -> Verdict:
         if self.findings:
             return Verdict.MISTAKE
-        return Verdict.UNEXPLAINED if self.difference or self.cut_short else Verdict.REPRODUCED
+        # A rule that was read off the log may be no more than a mistake, described.
+        mimics = self.program.sample.rule and any(tie.mistakes for tie in self.ties)
+        unsure = self.difference or self.cut_short or mimics
+        return Verdict.UNEXPLAINED if unsure else Verdict.REPRODUCED
 
     @cached_property
     def test_run(self) -> Sample | None:
@@ -105,7 +113,9 @@ def diagnose(
     The text may be a whole document. If it holds no log, that is an error only if `required`.
     """
     given = dict(given or {})
-    if strategy_named(Sample(**given).strategy).self_stopping:
+    sample = Sample(**given)
+    given |= {"strategy": sample.strategy} if sample.rule else {}  # a rule changes one strategy
+    if strategy_with(sample.strategy, sample.rule).self_stopping:
         raise InputError(f"{given['strategy']} has its own stops, so the sample cannot print it")
     runs, warnings = read_runs(text, name)
     if required and not runs:
@@ -152,14 +162,11 @@ def _conclude(search: ProgramSearch) -> Diagnosis:
     if run.parameters:  # the replay knows them to more digits
         end = end._replace(chi2=result.chi2)
     findings = [finding for each in program.variations if (finding := _finding(run, program, each))]
-    untested = ["acceptance"] if stalled else ["rejection"] * (not _shows_rejection(result, run))
-    if not (stalled or findings):
-        untested += [part for part, name in _HIDDEN_BY.items() if _could_hide(run, program, name)]
+    untested = ["acceptance"] if stalled else _untested(run, program, result)
     ties = _ties(best, others)
-    # The variations of a rule for μ leave each step an LM step.
-    spoiled = [v for each in (program, *ties) for v in each.variations if v.spoils_steps]
-    valid = None if stalled or spoiled else True
-    valid = False if any(each.spoils_steps for each in program.variations) else valid
+    valid: bool | None = not program.spoils_steps
+    if stalled or (valid and any(tie.spoils_steps for tie in ties)):
+        valid = None
     return Diagnosis(
         run, program, result, None, end, findings, ties, None, valid, stalled, untested, assumed
     )
@@ -171,13 +178,18 @@ def _shows_rejection(result: Result, run: LoggedRun | None = None) -> bool:
     return any(trial.rejected and trial.iteration < last for trial in result.trials)
 
 
-def _could_hide(run: LoggedRun, program: Program, mistake: str) -> bool:
-    """Whether the log would be the same with this mistake."""
-    wrongs = program.with_each(MISTAKES[mistake].variations)
-    try:
-        return any(first_difference(run, wrong, wrong.run()) is None for wrong in wrongs)
-    except InputError:  # the other curve overflows at this start
-        return False
+def _untested(run: LoggedRun, program: Program, result: Result) -> list[str]:
+    """The parts of a matching program that could be broken without changing its log."""
+    rejects = _shows_rejection(result, run)
+    has_nu = rejects and (issubclass(program.strategy, Nielsen) or "growth" in program.sample.rule)
+    parts = [] if rejects else ["rejection"]
+    for part, name in () if program.mistakes else _HIDDEN_BY.items():
+        for wrong in program.with_each(
+            MISTAKES[name].variations if has_nu or part != "reset" else ()
+        ):
+            with contextlib.suppress(InputError):  # the other curve overflows at this start
+                parts += [part] * (first_difference(run, wrong, wrong.run()) is None)
+    return parts
 
 
 def _finding(run: LoggedRun, program: Program, variation: Variation) -> Finding | None:
@@ -208,16 +220,17 @@ def _ties(best: Match, others: list[Match]) -> list[Program]:
 
 def _without_match(search: ProgramSearch) -> Diagnosis:
     """What the walk and the log itself show."""
-    run, (problem, replays) = search.run, search.nearest()
-    end = ending(run, problem.program if search.knows_data(problem) else None)
+    run, exam = search.run, search.nearest()
+    problem = exam.problem
+    end = ending(run, problem.program if exam.knows_data else None)
     stalled = never_moved(run, end)
-    walk = search.walks.get(problem) if end.least is not None and not stalled else None
+    walk = exam.walk if end.least is not None and not stalled else None
     rows = _symptoms(run, end, problem.program, walk if walk and walk.valid else None)
     # The nearest replay must not suggest a mistake, or a rule, that the log does not show.
     searching = walk and walk.valid and walk.method.length != "whole"
     fitting = (
         replay.with_stops(replay.stops())
-        for replay in replays
+        for replay in exam.ranked()
         if set(replay.program.mistakes) <= rows.keys()
         and (issubclass(replay.program.strategy, Gavin2) or not searching)
     )
@@ -227,7 +240,7 @@ def _without_match(search: ProgramSearch) -> Diagnosis:
     findings = [Finding(name, row) for name, row in rows.items()]
     valid, rejected = None, any(ratio > 1 for ratio in run.mu_ratios.values())
     if walk and walk.valid:
-        valid = not any(each.spoils_steps for each in walk.program.variations)
+        valid = not problem.program.spoils_steps
         rejected = sum(each.mu == run.rows[each.row].mu for each in walk.crossings) < run.last
     elif walk and walk.broken is not None:
         start_cost = search.evidence.cost("start", program.sample.start)
@@ -244,11 +257,9 @@ def _symptoms(run: LoggedRun, end: Ending, problem: Program, walk: Walk | None) 
     """The mistakes that need no replay, each with the row that shows it."""
     reached = math.nan if end.least is None else end.chi2 if run.parameters else end.least
     rows = {name: mistake.symptom(run, reached) for name, mistake in MISTAKES.items()}
-    if end.least is not None:
-        rows |= {VARIATIONS[each]: 0 for each in problem.variations if each.changes_problem}
-    if walk:
-        rows |= {
-            VARIATIONS[each]: int(not each.changes_problem) for each in walk.program.variations
-        }
-        rows |= {name: 1 for name in MISTAKES if name == walk.method.length}
+    for each in problem.variations:
+        if end.least is not None and (walk or each.changes_problem):
+            rows[VARIATIONS[each]] = 0 if each.changes_problem else 1
+    if walk and walk.method.length in MISTAKES:
+        rows[walk.method.length] = 1
     return {name: row for name, row in rows.items() if row is not None}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.diagnosis.printed import LoggedRun, Printed, Row
+from lmhw.course.printed import LoggedRun, Printed, Row
 from lmhw.diagnosis.program import Program
 from lmhw.diagnosis.scales import FACTORS
 from lmhw.diagnosis.scoring import SURE
@@ -56,7 +56,6 @@ class Crossing(NamedTuple):
 
 
 class Walk(NamedTuple):
-    program: Program
     method: Method
     crossings: tuple[Crossing, ...] = ()
     """As far as the log confirms them."""
@@ -130,7 +129,7 @@ class Walker:
         """Each way through the rows, depth first. `fitted` are the steps not yet vouched for."""
         rows, fitted = self.run.rows, tuple[Crossing, ...]()
         limit = min(self.evaluations + self.allowance / 3, self.allowance) if 0 in rows else -1
-        stack = [(0, self.start, np.zeros((0, 3)), Walk(self.program, method), fitted)]
+        stack = [(0, self.start, np.zeros((0, 3)), Walk(method), fitted)]
         while stack:
             row, x, spread, walk, fitted = stack.pop()
             places = [_Place(self, point, method) for point in (x, *(x + spread))]
@@ -143,7 +142,9 @@ class Walker:
                 for way in ways:
                     onward, pending = walk, (*fitted, way)
                     if way.digits is not None and (way.digits > _CONFIRMING or not fitted):
-                        onward = Walk(*walk[:2], walk.crossings + pending, walk.digits + way.digits)
+                        onward = Walk(
+                            walk.method, walk.crossings + pending, walk.digits + way.digits
+                        )
                         pending = ()
                     stack.append((row + 1, way.move.x, way.spread, onward, pending))
             elif self.run.only_mu_rises(row + 1):  # a row for a rejected trial
@@ -194,7 +195,9 @@ class Walker:
         if run.parameters and not run.ends_at(self.start):  # of the last row, or one step beyond
             digits = max(min(map(Printed.agreement, run.parameters, x)) for x in (place.x, onward))
             if digits > SURE + 1:
-                return Walk(*walk[:2], walk.crossings + fitted, walk.digits + digits, complete=True)
+                return Walk(
+                    walk.method, walk.crossings + fitted, walk.digits + digits, complete=True
+                )
             if run.estimate is None or not self.chi2(run.estimate) <= 1.01 * sum(chi2):
                 return None
         return walk._replace(complete=not fitted)

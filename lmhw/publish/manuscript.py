@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from markdown_it.tree import SyntaxTreeNode as Node
 
-from lmhw.diagnosis.reading import read_log, read_runs
+from lmhw.course.reading import read_log, read_runs
 from lmhw.documents import Document, pictures, read
 from lmhw.errors import InputError
 from lmhw.phrase import Phrase

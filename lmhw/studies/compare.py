@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any, TypedDict
 
 from lmhw.diagnosis import Diagnosis
-from lmhw.diagnosis.account import VERDICTS, Entry, account
 from lmhw.diagnosis.mistakes import MISTAKES
 from lmhw.diagnosis.program import Program
 from lmhw.errors import InputError
 from lmhw.phrase import Phrase
+from lmhw.studies.account import VERDICTS, Entry, account
 
 Rows = list[tuple[int, float, float]]
 """The iteration, χ² and μ of each row."""

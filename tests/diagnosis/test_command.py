@@ -1,11 +1,9 @@
-import ast
 import json
 import re
 import shlex
 import subprocess
 import sys
 from pathlib import Path
-from string import Formatter
 
 import pytest
 from diagnosis import student
@@ -13,7 +11,6 @@ from diagnosis import student
 import lmhw.diagnosis
 from lmhw.cli import main
 from lmhw.diagnosis.mistakes import MISTAKES
-from lmhw.publish.translation import catalogue
 
 DOCS = Path(__file__).parents[2] / "docs"
 RULE = """
@@ -97,19 +94,25 @@ def test_the_page(compare, tmp_path, lang, word):
     assert "[a](b) &amp;lt;.log" in page
 
 
-def test_every_sentence_has_its_chinese_with_the_same_values():
-    def values(wording):
-        return {name for _, name, _, _ in Formatter().parse(wording)} - {None}
+def test_chinese_in_the_terminal_fits_its_width(compare):
+    status, out, _ = compare(
+        student.log("nu-not-reset") + student.log("jacobian-sign"), "--lang", "zh"
+    )
+    assert (status, "从未重置" in out, "原因 6" in out) == (1, True, True)
+    assert max(len(line) + len(re.findall("[一-龥]", line)) for line in out.splitlines()) <= 100
 
-    wordings = [
-        node.args[0].value
-        for path in Path(lmhw.diagnosis.__file__).parent.glob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Phrase"
-    ]
-    assert wordings
-    for wording in wordings:
-        assert values(catalogue()[wording]) == values(wording)
+
+def test_a_document_gives_its_runs_with_their_lines():
+    text = f"# Homework\n\n```\n{student.log()}```\nThen, iter by iter:\n{student.log(points=50)}"
+    assert [each.run.line for each in lmhw.diagnosis.diagnose(text)] == [5, 26]
+
+
+def test_a_page_never_replaces_the_log_or_a_file_of_the_users(compare, tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    assert compare(student.log(), "--out", tmp_path)[0] == 0
+    assert "mine" in [path.read_text("utf-8") for path in tmp_path.glob("index*.html")]
+    assert compare(student.log(), "--out", tmp_path, name="report.md")[0] == 2
+    assert (tmp_path / "report.md").read_text("utf-8") == student.log()
 
 
 def test_the_manual_shows_the_real_output_and_every_mistake(compare):

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from lmhw.course.rule import read_rule
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import diagnose
-from lmhw.diagnosis.account import account
 from lmhw.errors import InputError
+from lmhw.studies.account import account
 from lmhw.studies.compare import summary
 
 QUADRATIC = {"model": "quadratic"}
@@ -88,9 +88,13 @@ def test_a_bug_in_the_rollback_is_placed_at_a_rejection():
     assert "RollbackStates" in found["said"]
 
 
-def test_a_mistake_is_named_under_a_home_made_rule():
-    found = checked(student.log("jacobian-order", strategy=student.fifths, **QUADRATIC))
-    assert (found["mistakes"], found["steps_valid"]) == (["jacobian-order"], False)
+@pytest.mark.parametrize(
+    ("mu0", "verdict"), [(1e-3, "mistake"), (1e-5, "mistake"), (1e-6, "unexplained")]
+)
+def test_a_collapse_of_mu_is_not_passed_as_a_rule(mu0, verdict):
+    found = checked(student.log("min-for-max", strategy="levenberg", mu0=mu0, **QUADRATIC))
+    assert found["verdict"] == verdict
+    assert "written with min" in found["said"]
 
 
 def test_a_rule_that_raises_mu_on_acceptance_is_not_called_right():

@@ -12,10 +12,10 @@ from lmhw.bench.compare import measure, suits_program
 from lmhw.course.log import format_log
 from lmhw.course.sample import Sample
 from lmhw.diagnosis import diagnose
-from lmhw.diagnosis.account import account
 from lmhw.diagnosis.mistakes import MISTAKES, VARIATIONS
 from lmhw.diagnosis.program import Program
 from lmhw.diagnosis.search import SEARCHED
+from lmhw.studies.account import account
 from lmhw.studies.compare import summary
 
 QUADRATIC = {"model": "quadratic"}
@@ -239,12 +239,6 @@ def test_a_replay_that_prints_the_same_digits_is_preferred():
     text = "\n".join(rows(student.log(points=200, sigma=0.0)))
     sample = diagnosed(text).program.sample
     assert rows(format_log(sample, sample.run())) == rows(text)
-
-
-def test_noise_that_leaves_no_trace_in_the_first_chi2_is_found_from_a_near_miss():
-    text = student.log(spacing=0.02, start=(2.0, 2.0, 2.0), noise_library="libc++")
-    diagnosis = diagnosed(text)
-    assert (diagnosis.verdict, diagnosis.program.sample.noise) == ("reproduced", "libc++")
 
 
 def test_printed_digits_do_not_excuse_four_variances():

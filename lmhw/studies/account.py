@@ -22,6 +22,7 @@ VERDICTS = {
 }
 _UNTESTED = {
     "rejection": Phrase("No row follows a rejected step, so that branch is not checked."),
+    "reset": Phrase("The log would be the same if ν were never set back."),
     "damping": Phrase("μ is so small that the log would be the same if it were never added to H."),
     "jacobian": Phrase("The other curve's Jacobian would print the same log."),
 }

@@ -8,8 +8,8 @@ from diagnosis import student
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lmhw.course.reading import read_runs
 from lmhw.diagnosis import diagnose
-from lmhw.diagnosis.reading import read_runs
 from lmhw.errors import InputError
 
 LOG = student.log(strategy="nielsen")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import zip_longest
 
-from lmhw.diagnosis.printed import HALF_UNIT, LoggedRun, Printed, Row
+from lmhw.course.printed import HALF_UNIT, LoggedRun, Printed, Row
 from lmhw.errors import InputError
 from lmhw.text import decode, read_bytes, source_name
 
