@@ -109,7 +109,8 @@ class ProgramSearch:
 
     def _replay(self, exam: Examination, program: Program) -> None:
         """Replay a program once, and record it if it matches."""
-        if program in exam.replays or (exam.replays and self.data.work > self.budget):
+        budget = work.BUDGET if self.done else self.budget
+        if program in exam.replays or (exam.replays and self.data.work > budget):
             return
         problem, replay = exam.problem, Replay(self.run, program, self.given)
         try:

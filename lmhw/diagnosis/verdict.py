@@ -238,7 +238,7 @@ def _without_match(search: ProgramSearch) -> Diagnosis:
     result = program.run()
     difference = first_difference(run, program, result) or Difference(0, "rows", run.last, run.last)
     findings = [Finding(name, row) for name, row in rows.items()]
-    valid, rejected = None, any(ratio > 1 for ratio in run.mu_ratios.values())
+    valid, rejected = None, max(run.mu_ratios.values(), default=0) > 1 and not program.is_linear
     if walk and walk.valid:
         valid = not problem.program.spoils_steps
         rejected = sum(each.mu == run.rows[each.row].mu for each in walk.crossings) < run.last
