@@ -12,7 +12,7 @@ def main() -> int:
         from lmhw.cli import main as run_command
 
         report = Path(__file__).with_name("report")
-        return run_command(["build", "--out", str(report), *sys.argv[1:]])
+        return run_command(["build", "--report-folder", str(report), *sys.argv[1:]])
     except ModuleNotFoundError as error:
         remedy = "run `make`, or `python -m pip install -c constraints.txt .`"
         print(f"{error.name} is not installed: {remedy}", file=sys.stderr)

@@ -26,8 +26,10 @@ _INLINE = re.compile(
     r"|\$(?P<plain>(?:\\text\{[^{}]*\}|[^$\\]|\\.)++)\$",
     re.DOTALL,
 )
-# Two prices, or two variables of the shell, with words between them.
-_NO_MATHS = re.compile(r"\$\d[^\\^_=$]*\$\d|\$[{(]?[A-Z][A-Z_]{2,}+[^\\^=$]*[\s:/，、]\$[A-Z{(]")
+# A price or a shell's variable, then words, then a dollar that begins something else.
+_NO_MATHS = re.compile(
+    r"\$\d[^\\^_=$]*\$\d|\$[\w{(](?:[^\\^=$]|\\\$)*[\s:/，。、]\$[A-Za-z0-9{(`\\]"
+)
 _MATHEMATICAL = re.compile(r"[\\^_=+<>{}&]")
 _OUTSIDE_MATHS = re.compile(r"^[ >]*(?:#{1,6} |```|~~~)", re.MULTILINE)
 _PROSE_LINE = re.compile(

@@ -25,6 +25,7 @@ def found(text, name="a.md"):
         ("> $$\n> x\n>\n> y\n> $$", [("x\n\ny", 2, True)]),
         ("|a|b|\n|-|-|\n|$|x|$|$\\|y\\|$|", [("|x|", 3, False), ("\\|y\\|", 3, False)]),
         ("<center>\n  图 $x$\n</center>", [("x", 2, False)]),
+        ("$5 for $x$, $10，$y $和 $HOME/$`z`$", [(name, 1, False) for name in "xyz"]),
         ("$\\text{if $x$}$", [("\\text{if $x$}", 1, False)]),
         ("$$\\newcommand{\\s}[1]{[#1]}$$\n$\\s a$", [("[a]", 2, False)]),
         ("a ![[公式]](https://www.zhihu.com/equation?tex=a+%2B+b)", [("a + b", 1, False)]),
