@@ -1,6 +1,7 @@
 """Steps over the contours of χ²."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,11 +9,14 @@ from matplotlib.collections import PolyCollection
 
 from lmhw.figures.drawing import Drawing, t
 from lmhw.figures.palette import BLUE, GREEN, INK, RED
-from lmhw.figures.style import DAMPING, HALF, THIRD, decade, panel
+from lmhw.figures.style import DAMPING, HALF, THIRD, decade, key, panel
 from lmhw.figures.svg import draw
 from lmhw.studies.paths import Paths, Plot
 
 _SQUARE = (HALF[0], 3.34)
+_TAKEN: dict[str, Any] = {"color": BLUE, "marker": "o", "ms": 3}
+_NOT_TAKEN: dict[str, Any] = {"color": RED, "marker": "x", "lw": 0.5}
+_MINIMUM: dict[str, Any] = {"color": INK, "marker": "+", "ms": 7, "ls": ""}
 
 
 def _landscape(plot: Plot, size: tuple[float, float]) -> Axes:
@@ -22,15 +26,15 @@ def _landscape(plot: Plot, size: tuple[float, float]) -> Axes:
     layers = [(GREEN, 0.16 * 0.7**level) for level in range(len(plot["contours"]))]
     shade = PolyCollection(plot["contours"], facecolor=layers, edgecolor=(GREEN, 0.35), lw=0.4)
     axes.add_collection(shade, autolim=False)
-    axes.plot(*plot["minimum"], "+", color=INK, ms=7, zorder=5)
+    axes.plot(*plot["minimum"], **_MINIMUM, zorder=5)
     return axes
 
 
 def strategy_paths(results: Paths) -> Iterator[Axes]:
     """One set of axes serves every strategy in turn, since making them is most of the cost."""
     axes = _landscape(results["plot"], (THIRD[0], 2.34))
-    (failed,) = axes.plot([], color=RED, lw=0.5, marker="x", markevery=(1, 3))
-    (taken,) = axes.plot([], color=BLUE, marker="o", ms=3)
+    (failed,) = axes.plot([], **_NOT_TAKEN, markevery=(1, 3))
+    (taken,) = axes.plot([], **_TAKEN)
     for name, path in results["plot"]["paths"].items():
         rays, stops = [], [np.array(results["start"])]
         for move in path:
@@ -43,6 +47,8 @@ def strategy_paths(results: Paths) -> Iterator[Axes]:
         taken.set_data(np.transpose(stops))
         axes.set_title(name)
         yield axes
+    labels = (t("taken", "采用"), t("not taken", "未采用"), t("least χ²", "χ² 的极小值"))
+    yield key(dict(zip(labels, (_TAKEN, _NOT_TAKEN, _MINIMUM), strict=True)))
 
 
 def swing(results: Paths) -> list[Axes]:
