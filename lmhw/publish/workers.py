@@ -1,5 +1,6 @@
 """A pool of processes that starts quickly and never outlives the build."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -43,6 +44,7 @@ def _start(pool: ProcessPoolExecutor, count: int) -> None:
 
 def _prepare() -> None:
     gc.disable()  # a worker lives for seconds, and would spend a tenth of them collecting
+    atexit.register(os._exit, 0)  # and another tenth freeing its objects one by one
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
