@@ -22,7 +22,7 @@ _MAY_BE_FALSE = ("error", "typo", "recovery")
 
 
 def score(folder: Path) -> dict[str, int]:
-    """The folder's expected.json has each file's `answers`, and `lines` that are not plainly true."""
+    """The counts over a folder, whose expected.json has the labels (see docs/benchmarks.md)."""
     counts = Counter[str]()
     for name, labels in json.loads((folder / "expected.json").read_bytes()).items():
         found = mark(read(folder / name))

@@ -58,7 +58,7 @@ def parsed_back(derivation: Derivation) -> list[bool]:
 
 
 def mutants_caught(derivation: Derivation) -> list[tuple[str, bool]]:
-    """Each mutant that the exact algebra tells from its step, and whether that line alone is marked."""
+    """Each mutant that truly differs from its step, and whether its line alone is marked."""
     caught, original = [], lines(derivation)
     for at, step in enumerate(derivation.steps, 1):
         for mutant in mutants(step.expr):

@@ -1,4 +1,5 @@
 """Verdicts on formulas whose truth is known from the assignment's algebra."""
+# ruff: noqa: E501 (a formula reads best on one line)
 
 import pytest
 
@@ -180,6 +181,23 @@ def test_stating_equation_9_is_not_reaching_it(marked):
     goal, matrix = r"\Delta x = EQ9", r"\Delta x = -V (\Lambda + \mu I)^{-1} V^T F'^T"
     assert marked(goal, matrix).answers["eq9"] == "missing"
     assert marked(goal, matrix, "= EQ9").answers["eq9"] == "right"
+
+
+def test_the_misprint_may_be_quoted_but_not_derived(marked):
+    misprint = r"\frac14 R_{k+1} [a_k - b^a]_\times \delta t^3"
+    assert marked(f"f_{{15}} = {misprint}").answers["f15"] == "missing"
+    found = marked("f_{15} = F15", f"= {misprint}")
+    assert (verdicts(found), found.links[1].slip) == (["true", "false"], "misprint")
+    assert found.answers["f15"] == "wrong"
+
+
+def test_a_name_may_be_defined_after_its_use(marked):
+    found = marked(
+        r"f_{15} = -\frac14 M \delta t^3",
+        r"g_{12} = -\frac18 M \delta t^3",
+        r"¶where $M = R_{k+1} [FORCE]_\times$",
+    )
+    assert (found.answers["f15"], found.answers["g12"]) == ("wrong", "right")
 
 
 def test_a_lenient_reading_is_stated(marked):

@@ -54,10 +54,10 @@ def test_labelled_homework(derivations_folder):
     assert found["unread"] <= 0.1 * found["links"]
 
 
-PIECES = r"""= = = \approx + - ( ) [ ] { } ^ _ & \\ , ; . / ' 0 1 2 \frac \partial \delta \sum_j \sum
-\times \otimes \cdot \cdots \exp diag \quad \hat \text \begin{bmatrix} \end{bmatrix} \{ \} \| ^T ^{-1}
-_\times f_{15} g_{12} F R_k R_{k+1} a b^g n^g \omega \theta t V v_j v_1 \lambda_j \mu J J_r \Delta
-x I e 设 \over \log \underbrace \lim""".split()  # noqa: SIM905
+PIECES = r"""= = = \approx + - ( ) [ ] { } ^ _ & \\ , ; . / ' 0 1 2 \frac \partial \delta
+\sum_j \sum \times \otimes \cdot \cdots \exp diag \quad \hat \text \begin{bmatrix} \end{bmatrix}
+\{ \} \| ^T ^{-1} _\times f_{15} g_{12} F R_k R_{k+1} a b^g n^g \omega \theta t
+V v_j v_1 \lambda_j \mu J J_r \Delta x I e 设 \over \log \underbrace \lim""".split()  # noqa: SIM905
 
 
 @settings(max_examples=400)

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from lmhw.marking.findings import QUESTIONS, Answer, Link, Mark
 from lmhw.marking.judging.links import Judge
-from lmhw.marking.judging.readings import Reading
+from lmhw.marking.judging.readings import Reading, named_block
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import holds, perturbations
-from lmhw.marking.notation.chains import Side
 from lmhw.marking.notation.trees import DOTS, letters, node, replaced
 from lmhw.proofs.expression import Expr
 
@@ -27,7 +26,6 @@ class Answers:
         self._judge = judge
         self._forms: dict[str, tuple[Reading, Reading]] = {}  # the target, and its last form
         self._step_chains: list[Sequence[Reading]] = []
-        self._after_a_slip: set[Side] = set()
         self._section = SECTIONS["step"]
         self.unfinished: list[str] = []
         """The blocks whose derivation has just stopped short of differentiating."""
@@ -48,8 +46,6 @@ class Answers:
         stops_short = last is None or bool(last.tree and perturbations(last.tree, last.points))
         self.unfinished = targets * stops_short
         only_quotes = len(forms) == 1 and any(link.slip == "misprint" for link in links)
-        if last and any(link.slip == "time" for link in links):
-            self._after_a_slip.add(last.side)
         if last and not only_quotes:
             for key in targets:
                 self._forms[key] = first.of(q.BLOCKS[key]), self._spelled_out(last, key)
@@ -63,10 +59,7 @@ class Answers:
 
     def _verdict(self, target: Reading, form: Reading) -> Answer:
         link = self._judge.link([replace(target, written=None)], form)
-        # The misprint is an excuse for copying it, but not for a false step that leads to it.
-        if link.slip == "misprint" and form.side in self._after_a_slip:
-            return Answer.WRONG
-        return _ANSWER[link.verdict]
+        return Answer.WRONG if link.slip == "misprint" else _ANSWER[link.verdict]
 
     def _spelled_out(self, form: Reading, key: str) -> Reading:
         """A form that refers to other blocks means the student's forms of them."""
@@ -94,16 +87,6 @@ class Answers:
                 if side.tree and holds(end, side.tree, side.points):
                     return {"eq9": (side.of(node("name", end)), side)}
         return {}
-
-
-def named_block(side: Reading) -> str:
-    """The block that a side stands for by its name, or as the derivative that defines it."""
-    tree = side.tree
-    if tree and tree.op == "derivative" and tree.args[1] in q.PERTURBED:
-        for states in (q.NEXT_STATE, q.NEXT_ERRORS):
-            if tree.args[0] in states:
-                return q.block_key(states.index(tree.args[0]) + 1, tree.args[1])
-    return tree.label if tree and q.BLOCKS.get(tree.label) is tree else ""
 
 
 def _is_step(side: Reading) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from lmhw.marking.findings import BY_THE_COURSE, Link, Mark
 from lmhw.marking.judging import cases, slips
 from lmhw.marking.judging.counterexample import counterexample
-from lmhw.marking.judging.readings import Reading
+from lmhw.marking.judging.readings import Reading, letters_of, named_block
 from lmhw.marking.judging.slips import Slip
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import (
@@ -27,10 +27,11 @@ _SPEAKS_OF_A_LIMIT = re.compile(
     "|牛顿|下降|[很较足够趋]"
 )
 _LIMITS = {0: Phrase("It holds only for μ = 0."), 1e7: Phrase("It holds only for a large μ.")}
-MISPRINT = Phrase(
+_MISPRINT = Phrase(
     "This is the question as first printed, with aₖ where the derivation gives aₖ₊₁. "
-    "The slides were corrected, and the misprint is not your error."
+    "The slides were corrected."
 )
+_ONLY_QUOTED = Phrase("Quoting the misprint is not your error.")
 
 
 @dataclass
@@ -83,8 +84,11 @@ class Judge:
         before, line, is_equation = earlier[-1], new.side.line, len(earlier) == 1
         assert before.tree
         assert new.tree
-        if is_misprint(earlier[0], new):
-            return Link(line, Mark.APPROXIMATE, (MISPRINT,), "misprint")
+        if _is_misprint(earlier[0], new):
+            # Quoting it is no error, but no true step leads to it.
+            if all(side.letter or named_block(side) for side in earlier):
+                return Link(line, Mark.APPROXIMATE, (_MISPRINT, _ONLY_QUOTED), "misprint")
+            return self._false(before, new, is_equation, Slip("misprint", _MISPRINT))
         if limit := _limit(earlier, new, prose):
             return Link(line, Mark.APPROXIMATE, (limit,))
         if agreement(before.tree, new.tree, new.points) is Agreement.FIRST_ORDER:
@@ -126,7 +130,7 @@ class Judge:
         )
 
 
-def is_misprint(head: Reading, new: Reading) -> bool:
+def _is_misprint(head: Reading, new: Reading) -> bool:
     """Whether this is f₁₅ or g₁₂, differentiated, and right but for aₖ in place of aₖ₊₁."""
     if not (head.tree and new.tree and new.written) or perturbations(new.tree, new.points):
         return False
@@ -143,8 +147,11 @@ def _limit(earlier: list[Reading], new: Reading, prose: str) -> Phrase | None:
     before = earlier[-1]
     if new.points.topic is not q.Topic.LM or not (before.tree and new.tree):
         return None
-    shown = [each for reading in (*earlier, new) for each in reading.customs.meanings.items()]
-    damped = any(meaning is q.mu or "m" in letter.spelling.sub.lower() for letter, meaning in shown)
+    damped = any(
+        side.customs.meanings.get(each) is q.mu or "m" in each.spelling.sub.lower()  # as in Δx_lm
+        for side in (*earlier, new)
+        for each in letters_of(side.side)
+    )
     is_aside = new.side.sign == "≈" or (len(earlier) == 1 and _SPEAKS_OF_A_LIMIT.search(prose))
     for mu, limit in _LIMITS.items():
         meant = is_aside or not (damped or mu)

@@ -1,10 +1,11 @@
 """Each side of a chain with its meaning, under the student's definitions and conventions."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 from lmhw.marking.meaning import quantities as q
+from lmhw.marking.meaning.agreement import Agreement, agreement
 from lmhw.marking.meaning.customs import Customs, notes
 from lmhw.marking.meaning.points import Misfit, Points
 from lmhw.marking.meaning.quantities import PARAMETERS, Topic
@@ -66,7 +67,7 @@ class Reader:
     """Reads a document from top to bottom, and remembers what the student defines."""
 
     def __init__(self, habits: Habits, choices: Choices, foreseen: Definitions) -> None:
-        """`foreseen` are guesses for letters that are used first and defined after: "where A = …"."""
+        """`foreseen` are guesses for letters that are defined after their use, in "where …"."""
         self._habits, self._choices, self._foreseen = habits, choices, foreseen
         self._defined: Definitions = {}
         self.first_definitions: Definitions = {}
@@ -94,7 +95,11 @@ class Reader:
 
     def bear_out(self, side: Reading) -> None:
         """Note that an equation holds with the guesses for this side's letters."""
-        keys = {self._key(each, self.topic) for each in side.customs.meanings}
+        keys = {
+            self._key(each, self.topic)
+            for each in letters_of(side.side)
+            if each not in side.unknown
+        }
         self._borne_out |= keys - self._defined.keys()
 
     def entry(self, letter: Letter) -> Entry:
@@ -150,6 +155,23 @@ class Reader:
     def _key(self, letter: Letter, topic: Topic) -> Hashable:
         indexed = topic is Topic.LM and index_of(letter.spelling)
         return topic, letter.spelling._replace(sub="j") if indexed else letter.spelling
+
+
+def named_block(side: Reading) -> str:
+    """The block that a side stands for by its name, or as the derivative that defines it."""
+    tree = side.tree
+    if tree and tree.op == "derivative" and tree.args[1] in q.PERTURBED:
+        for states in (q.NEXT_STATE, q.NEXT_ERRORS):
+            if tree.args[0] in states:
+                return q.block_key(states.index(tree.args[0]) + 1, tree.args[1])
+    return tree.label if tree and q.BLOCKS.get(tree.label) is tree else ""
+
+
+def closeness(reading: Reading, others: Sequence[Reading]) -> Agreement:
+    """The best agreement with any of the others, up to what the course takes for equal."""
+    trees = [other.tree for other in others if other.tree]
+    found = (agreement(reading.tree, tree, reading.points) for tree in trees if reading.tree)
+    return min(max(found, default=Agreement.NONE), Agreement.COURSE)
 
 
 @remembered

@@ -4,18 +4,19 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lmhw.marking.findings import SEVERITY, Link, Mark
+from lmhw.marking.findings import Link, Mark
 from lmhw.marking.judging import cases
-from lmhw.marking.judging.answers import SECTIONS, Answers, named_block
+from lmhw.marking.judging.answers import SECTIONS, Answers
 from lmhw.marking.judging.links import Judge
-from lmhw.marking.judging.readings import Reader, Reading, letters_of
+from lmhw.marking.judging.matrices import block_by_block
+from lmhw.marking.judging.readings import Reader, Reading, closeness, named_block
+from lmhw.marking.judging.roles import definition, is_no_claim
 from lmhw.marking.meaning import quantities as q
-from lmhw.marking.meaning.agreement import Agreement, agreement, fits, holds
+from lmhw.marking.meaning.agreement import agreement, holds
 from lmhw.marking.meaning.points import Points
-from lmhw.marking.meaning.spellings import Trust
 from lmhw.marking.notation.chains import Chain, Side, bracket_depths
 from lmhw.marking.notation.grammar import Unread
-from lmhw.marking.notation.trees import remembered, ungrouped
+from lmhw.marking.notation.trees import remembered
 from lmhw.phrase import Phrase
 from lmhw.proofs.expression import Expr
 
@@ -36,8 +37,9 @@ class Walk:
         for chain in chains:
             reader.turn_to(chain)
             for part in self._parted(chain.sides):
-                links = self._chain(Chain(part, chain.prose))
-                if any(link.defines or link.verdict in _FAULTS for link in links):
+                first, links = len(self.links), self._chain(Chain(part, chain.prose))
+                unread = any(link.verdict is Mark.UNREAD for link in self.links[first:])
+                if unread or any(link.defines or link.verdict in _FAULTS for link in links):
                     self.options |= reader.options
 
     def _parted(self, sides: list[Side]) -> list[list[Side]]:
@@ -54,7 +56,7 @@ class Walk:
 
     def _meet(self, left: Side, neighbours: list[Side]) -> bool:
         others = [each for side in neighbours for each in self.reader.readings(side)]
-        return any(_closeness(each, others) for each in self.reader.readings(left))
+        return any(closeness(each, others) for each in self.reader.readings(left))
 
     def _chain(self, chain: Chain) -> list[Link]:
         sides = self._read(chain.sides)
@@ -63,7 +65,7 @@ class Walk:
         if relabelled:
             links[0] = replace(links[0], verdict=Mark.FALSE, why=(relabelled,), slip="label")
         for at, name, body in ((0, sides[0], sides[1:]), (-1, sides[-1], sides[-2::-1])):
-            links[at] = self._definition(name, body, links[at], on_left=at == 0)
+            links[at] = definition(self.reader, name, body, links[at], on_left=at == 0)
         section = self.answers.take(sides, links)
         if sides[0].tree and sides[-1].tree:
             self._last_form[sides[0].tree] = sides[-1]
@@ -72,7 +74,7 @@ class Walk:
                 link = replace(link, section=SECTIONS.get(link.slip, section))
             for side in pair if link.verdict is Mark.TRUE and not link.defines else ():
                 self.reader.bear_out(side)
-            is_other = self._is_other(sides[0], pair, link)
+            is_other = is_no_claim(self.reader, sides[0], pair, link)
             (self.others if is_other else self.links).append(link)
         return links
 
@@ -89,11 +91,11 @@ class Walk:
             ]
             best = own[0]
             if len(own) > 1:
-                best = max(own, key=lambda r: (_closeness(r, chosen[-1:]), _closeness(r, others)))
+                best = max(own, key=lambda r: (closeness(r, chosen[-1:]), closeness(r, others)))
             mendings = (
                 [each for each in own if each.notes[:1] == best.notes[:1]] if best.notes else []
             )
-            if not all(_closeness(best, [each]) for each in mendings[1:]) and not _closeness(
+            if not all(closeness(best, [each]) for each in mendings[1:]) and not closeness(
                 best, others
             ):
                 best = replace(best, tree=None, problem=Unread(Phrase("A bracket has no partner.")))
@@ -117,7 +119,7 @@ class Walk:
 
     def _link(self, earlier: list[Reading], new: Reading, prose: str) -> Link:
         head = earlier[0]
-        if len(earlier) == 1 and (link := self._block_by_block(head, new)):
+        if len(earlier) == 1 and (link := block_by_block(head, new, self._judge, self.answers)):
             return link
         if not (len(earlier) == 1 and head.tree and new.tree) or holds(
             head.tree, new.tree, new.points
@@ -136,98 +138,9 @@ class Walk:
             self._slipped = (link.line, solved) if solved else self._slipped
         return link
 
-    def _block_by_block(self, head: Reading, new: Reading) -> Link | None:
-        """F = […], or any other matrix of named blocks, is as many equations as it has entries."""
-        if not (head.tree and head.tree.op == "matrix" and new.written):
-            return None
-        names, matrix = [row.args for row in head.tree.args], ungrouped(new.written)
-        if (
-            any(cell.label not in q.BLOCKS for row in names for cell in row)
-            or matrix.op != "matrix"
-        ):
-            return None
-        layout = Phrase("The blocks do not seem to be in the course’s order.")
-        if [len(row.args) for row in matrix.args] != [len(row) for row in names]:
-            return Link(new.side.line, Mark.UNREAD, (layout,))
-        pairs = [
-            (
-                replace(head.of(block), written=None),
-                replace(new.of(cell), side=_part(new.side, cell)),
-            )
-            for blocks, row in zip(names, matrix.args, strict=True)
-            for block, cell in zip(blocks, row.args, strict=True)
-        ]
-        if sum(not (_closeness(block, [cell]) or cell.unknown) for block, cell in pairs) > 3:
-            return Link(new.side.line, Mark.UNREAD, (layout,))
-        links = [self._judge.link([block], cell) for block, cell in pairs]
-        worst, why = max(links, key=lambda link: SEVERITY.index(link.verdict)), list[Phrase]()
-        for (block, cell), link in zip(pairs, links, strict=True):
-            if link.verdict is not Mark.TRUE:
-                why += [Phrase("Block {key}:", key=named_block(block)), *link.why]
-            if link.verdict is not Mark.TRUE or (cell.tree and cell.points.value(cell.tree).any()):
-                self.answers.take([block, cell], [link])
-        return replace(worst, why=tuple(why))
-
-    def _definition(self, name: Reading, body: list[Reading], link: Link, *, on_left: bool) -> Link:
-        """A lone letter that is not the course's own may be getting its meaning here."""
-        letter = name.letter
-        value = next((each for each in body if each.tree and not each.unknown), None)
-        if not (letter and value and value.tree) or letter.spelling.accent == "dot":
-            return link
-        trust, used = self.reader.entry(letter).trust, letters_of(value.side)
-        holds_already = (
-            link.verdict is Mark.TRUE and name.tree and holds(name.tree, value.tree, name.points)
-        )
-        settled = holds_already and not (name.tree is value.tree and self.reader.awaits(letter))
-        if (
-            trust is Trust.FIXED
-            or settled
-            or letter in used
-            or not any(map(self.reader.is_sure_of, used))
-        ):
-            return link
-        established = self.reader.is_established(letter)
-        if established and name.tree:
-            if not on_left or name.tree.op == "matrix" or fits(name.tree, value.tree, name.points):
-                return link
-        elif not (on_left or name.unknown):
-            return link
-        self.reader.define(letter, value)
-        near_miss = link.slip in ("sign", "factor", "time", "transpose", "order", "dt", "inverse")
-        if established and near_miss and not (name.tree and q.is_variable(name.tree)):
-            return link
-        if value is not body[0]:
-            return link
-        why = Phrase("It defines {letter}.", letter=letter.label)
-        return Link(link.line, Mark.TRUE, (why, *value.notes), defines=True)
-
-    def _is_other(self, head: Reading, pair: tuple[Reading, Reading], link: Link) -> bool:
-        used = {each for side in pair for each in letters_of(side.side)}
-        sure = sum(map(self.reader.is_sure_of, used))
-        if link.verdict is Mark.TRUE:
-            return not used
-        if named_block(head) or (head.tree is q.step and link.verdict is Mark.UNREAD and sure > 1):
-            return False
-        if link.verdict is Mark.UNREAD:
-            return sure < 2 or 2 * sure <= len(used)
-        # μ = 2μ is an update, δt = 0.01 a value, and F′ = 0 a condition: none is a claim.
-        left, right = pair
-        updates = left.letter is not None and left.letter in letters_of(right.side)
-        assigns = left is head and bool(left.letter and left.tree and q.is_variable(left.tree))
-        condition = not letters_of(right.side) and not (
-            link.slip and link.slip not in ("other", "shape", "stray")
-        )
-        return updates or assigns or condition or not used
-
 
 def _carried(line: int) -> tuple[Phrase]:
     return (Phrase("It follows from {place}, and carries on its slip.", place=line),)
-
-
-def _closeness(reading: Reading, others: Sequence[Reading]) -> Agreement:
-    trees = [other.tree for other in others if other.tree]
-    found = (agreement(reading.tree, tree, reading.points) for tree in trees if reading.tree)
-    return min(max(found, default=Agreement.NONE), Agreement.COURSE)
 
 
 @remembered
@@ -241,9 +154,3 @@ def _halves(side: Side) -> list[tuple[Side, Side]]:
         )
         for at in gaps[:4]
     ]
-
-
-@remembered
-def _part(side: Side, cell: Expr) -> Side:
-    """A side with only the letters of one of its cells."""
-    return replace(side, tokens=[token for token in side.tokens if token.value in cell.nodes])

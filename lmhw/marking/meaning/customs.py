@@ -47,7 +47,7 @@ def notes(tree: Expr) -> list[Phrase]:
 class Customs:
     """`meanings` has the letters that are known. Any other stays in the tree, and is free."""
 
-    def __init__(self, meanings: Mapping[Letter, Quantity], points: Points) -> None:
+    def __init__(self, meanings: Mapping[Expr, Quantity], points: Points) -> None:
         self.meanings, self.points = meanings, points
         self._read: dict[tuple[Expr, Indices], Expr] = {}
 
@@ -90,7 +90,7 @@ class Customs:
         return with_args(tree, *(self.read(arg, indices) for arg in tree.args))
 
     def _leaf(self, leaf: Expr, indices: Indices) -> Expr:
-        if leaf in (DOTS, TIMES, DOT, OTIMES):
+        if self.meanings.get(leaf, leaf) in (DOTS, TIMES, DOT, OTIMES):
             raise _stopped_at(leaf.label)
         if not isinstance(leaf, Letter):
             return leaf
@@ -104,6 +104,7 @@ class Customs:
 
     def _product(self, written: Sequence[Expr], indices: Indices) -> Expr:
         factors: list[Expr] = []
+        written = [TIMES if self.meanings.get(each) is TIMES else each for each in written]
         for position, each in enumerate(written):
             previous = written[position - 1] if position else None
             rest = [factor for factor in written[position + 1 :] if factor not in (DOT, OTIMES)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.quantities import PARAMETERS, WRITTEN, Topic
-from lmhw.marking.notation.trees import Spelling, node, numeral, remembered
+from lmhw.marking.notation.trees import TIMES, Spelling, node, numeral, remembered
 from lmhw.proofs import midpoint as m
 from lmhw.proofs.expression import HALF, Expr, right_jacobian
 
@@ -105,6 +105,7 @@ _IMU = {
     "Jl": _fixed(right_jacobian(-_turn)),
     "J": _guess(right_jacobian(_turn)),
     "φ": _guess(_turn),
+    "x": _guess(TIMES),  # as in [v]x
     "θ": _guess(_turn, _dr),
     "A0": _guess(m.R_k * node("hat", _force_k)),
     "A1": _guess(m.R_k1 * node("hat", _force_k1)),
@@ -187,7 +188,7 @@ def _lm(spelling: Spelling) -> Entry:
         return _LM[f"{key}j"]
     marks = spelling.sub + spelling.sup
     # Δx_gn and J_r are other things than Δx and J, but Δx_lm, J_k and I_n are not.
-    usual = re.fullmatch("(?i)|[l1]m|l|[kn]", marks) and not spelling.accent
+    usual = re.fullmatch("(?i)|[lℓ1I]m|l|[kn]", marks) and not spelling.accent
     if key in _LM and (usual or not index):
         return _LM[key] if usual else _guess(*_LM[key].meanings)
     if spelling.base.islower() and not spelling.argument:

@@ -57,7 +57,8 @@ def chains(document: Document) -> list[Chain]:
             prose = "" if part.display else f"{prose} {part.latex}"
         elif isinstance(part, Prose | Heading) and part.text.strip():
             prose, adjacent = f"{prose} {part.text}"[-200:], False
-    return [chain for chain in dict.fromkeys(found) if len(chain.sides) > 1]
+    filled = (Chain([s for s in c.sides if s.tokens], c.prose) for c in dict.fromkeys(found))
+    return [chain for chain in filled if len(chain.sides) > 1]
 
 
 def _runs_on(
@@ -118,10 +119,13 @@ def _sides(clause: list[Token], follows_row: bool) -> Iterator[tuple[list[Side],
 def _trimmed(side: list[Token]) -> list[Token]:
     """A side without the spaces around it, and without an equation number typed after it."""
     texts = [token.text for token in side]
-    if number := _EQUATION_NUMBER.search("".join(texts[-12:])):
-        side = side[: len(side) - texts[::-1].index("(") - 1] if "(" in number[0] else side
-        while side and side[-1].kind == "DOTS":
-            side = side[:-1]
+    if _EQUATION_NUMBER.search("".join(texts[-12:])):
+        side = side[: len(side) - texts[::-1].index("(") - 1]
+    # Dots at the end lead to the number or stand for steps left out, unless they are a term.
+    while side and side[-1].kind in ("DOTS", "GAP"):
+        if side[1:] and side[-2].kind in _OPERATORS:
+            break
+        side = side[:-1]
     kept = [i for i, token in enumerate(side) if token.kind not in _SPACES]
     return side[kept[0] : kept[-1] + 1] if kept else []
 

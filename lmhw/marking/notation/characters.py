@@ -54,7 +54,7 @@ _COMMANDS = {
         mathscr operatorname mathop symbf vec overrightarrow left right middle big Big bigg Bigg
         bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle scriptstyle limits
         nolimits nonumber notag boxed underline cancel bcancel large Large LARGE small normalsize
-        tiny huge footnotesize hline qedhere vb qty eval , : !""",
+        tiny huge footnotesize hline qedhere vb qty eval > , : !""",
 }
 _MEANING = {f"\\{name}": text for text, names in _COMMANDS.items() for name in names.split()}
 for _name in _GREEK.split():
@@ -62,23 +62,26 @@ for _name in _GREEK.split():
     _MEANING |= {f"\\{_name}": _letter, f"\\var{_name}": _letter}
     _MEANING |= dict.fromkeys((f"\\{_name.title()}", f"\\var{_name.title()}"), _letter.upper())
 _MEANING |= dict(
-    zip("'`’−–△∆⌊⌋⋯⋮⋱⋅∙•∗⨂⊤∴∵→⟹≥≤≠>~。、", "′′′--ΔΔ[]………···*⊗T⇒⇒⇒⇒<<<< .,", strict=True)
+    zip("'`’−–△∆⌊⌋【】⋯⋮⋱⋅∙•∗⨂⊤∴∵→⟹≥≤≠>~。、", "′′′--ΔΔ[][]………···*⊗T⇒⇒⇒⇒<<<< .,", strict=True)
 )
 _MEANING |= {"\\ ": " ", "||": "‖", ":=": "="}
 
 FUNCTIONS = ("exp", "log", "ln", "diag", "sin", "cos", "rot", "skew", "lim")
 _FUNCTION = "|".join(r"\ ?".join(name) for name in FUNCTIONS)  # text recognition writes e x p
 _ENTITY = re.compile(r"&(amp|lt|gt|nbsp|#39|#x27);")  # left by blog editors
+_ARGUMENT = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _PIECE = re.compile(
     rf"""(?P<unseen>[\s\u200b\u2061-\u2064]+ | %[^\n]* | \\vb\* | \\(?:left|right)\s*\.
-        | \\(?:tag|label|color|textcolor|[hv]?phantom|[hv]space)\*?\s*(?:\{{[^{{}}]*\}}|\d))
-    | \\begin\s*\{{(?P<begin>(?:array|alignat|alignedat)\*?\}}\s*\{{[^{{}}]*|[^{{}}]*)\}}
+        | \\(?:tag|label|color|textcolor|[hv]?phantom|[hv]space)\*?(?:{_ARGUMENT}|\s*\d)
+        | \\(?:m?kern|[hm]skip)\s*[-\d.]+\s*[a-z]{{2}} | \\(?:IEEE)?nonumber)
+    | \\begin\s*\{{(?P<columned>(?:[dD]?array|IEEEeqnarray|align(?:ed)?at)\*?)\}}(?:{_ARGUMENT})?
+    | \\begin\s*\{{(?P<begin>[^{{}}]*)\}} | \\(?P<plain>[pb]?matrix)\s*\{{
     | (?P<end>\\end\s*\{{[^{{}}]*\}})
     | (?P<row>\\\\(?:\[[\d.\s-]+[a-z]{{2}}\])?)
     | \\?(?P<function>(?i:{_FUNCTION}))(?!its)
-    | (?P<word>(?<![a-z\\])(?:with|where|when|and|for|let|since|then|thus|const|s\.t)\b)
-    | (?<![_^])(?![A-Za-z]*(?i:{_FUNCTION}))[A-Za-z][a-z]{{3,}}
-    | (?P<dots>\.{{2,}} | (?:\\cdot\s*){{3}}(?!s))
+    | (?P<word>(?<![a-z\\])(?:with|where|when|and|for|let|since|then|thus|const|s\.t)\b | [①-⑳])
+    | (?<![_^])(?![A-Za-z]{{0,30}}(?i:{_FUNCTION}))[A-Za-z][a-z]{{3,30}}
+    | (?P<dots>[.。]{{2,}} | (?:\\cdot\s*){{3}}(?!s))
     | \\[a-zA-Z]+ | \\. | \|\| | := | .""",
     re.VERBOSE | re.DOTALL,
 )
@@ -105,10 +108,11 @@ def characters(latex: str, line: int) -> list[Item]:
         "".join(map(_plain, _ENTITY.sub(lambda entity: unescape(entity[0]), latex)))
     ):
         here, line = line, line + match[0].count("\n")
-        if match["begin"] is not None or match[0] == "{":
+        environment = match["columned"] or match["begin"] or match["plain"]
+        if environment or match[0] == "{":
             if len(open_groups) > MAX_DEPTH:
                 return [Character(text, here) for text in ("\\nested", "=", "\\nested")]
-            group = Group((match["begin"] or "{").partition("}")[0], here, [])
+            group = Group(environment or "{", here, [])
             open_groups[-1].append(group)
             open_groups.append(group.items)
         elif match["end"] or match[0] == "}":
@@ -133,7 +137,7 @@ def _seen(match: re.Match[str]) -> str:
 
 def _plain(character: str) -> str:
     """A typed ², ₖ, ½, bold letter or full-width bracket, as LaTeX has it."""
-    if character.isascii() or character in _MEANING:
+    if character.isascii() or character in _MEANING or "①" <= character <= "⑳":
         return character
     usual = unicodedata.normalize("NFKC", character)
     forms = {"<super>": "^{%s}", "<sub>": "_{%s}", "<fraction>": "(%s)"}

@@ -183,8 +183,11 @@ class _Tokeniser:
         while True:
             if base in _ACCENTS:
                 accent, inside = base[1:], self._argument()
-                if sum(token.kind == "LETTER" for token in tokens(inside)) != 1:
-                    self._emit("UNKNOWN", base)
+                covered = tokens(inside)
+                if sum(token.kind == "LETTER" for token in covered) != 1:
+                    if covered:
+                        self._enclose(covered)
+                    self._emit("HAT" if accent == "hat" else "UNKNOWN", base)
                     return
                 self._left.extendleft(reversed(inside))
             elif not prefix and self._is_prefix(base):
@@ -202,6 +205,7 @@ class _Tokeniser:
             sub += self._digits()  # f15 and f_15
         if sub.endswith("×") or (base in "ωw" and sub == "x"):
             sub, sup = sub[:-1], sup + "×"
+        sup = re.sub("^[,1](?=T|$)", "′", sup) if base == "F" else sup  # a mistyped prime
         primes = len(sup) - len(sup := sup.lstrip("′"))
         name, operators = _split_superscript(sup)
         base = "Λ" if base == "∧" else base
@@ -214,7 +218,7 @@ class _Tokeniser:
         if text == "δ" and self._peek() == "_":  # δ_{b^g_k}, typed for δb^g_k
             self._left.popleft()
         following = self._peek()
-        if text == "d":
+        if text in ("d", "σ"):  # a σ is a misread δ
             return following in ("t", "x")
         return text in "δΔ∇" and (following in _ACCENTS or _is_letter(following))
 
