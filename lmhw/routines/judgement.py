@@ -68,6 +68,13 @@ class Judgement:
         return [*self.blocks, *self.step]
 
     @property
+    def sentences(self) -> list[Phrase]:
+        sentences = [finding.sentence for finding in self.findings]
+        if sentences and self.unknown_because:
+            return [Phrase("These may be no mistakes. By the nearest known scheme:"), *sentences]
+        return sentences
+
+    @property
     def headline(self) -> Phrase:
         if self.unknown_because:
             return Phrase("Unknown: {reason}", reason=self.unknown_because)
@@ -80,8 +87,7 @@ class Judgement:
     def account(self) -> Iterator[tuple[Phrase, list[Phrase]]]:
         """Labelled groups of lines, the most pressing first."""
         if self.findings:
-            label = Phrase("Differs") if self.unknown_because else Phrase("Mistake")
-            yield label, [finding.sentence for finding in self.findings]
+            yield Phrase("Differs") if self.unknown_because else Phrase("Mistake"), self.sentences
         yield from self.background()
 
     def background(self) -> Iterator[tuple[Phrase, list[Phrase]]]:

@@ -126,8 +126,13 @@ def _noise(
         for world in (False, True)
         for sign in (1, -1)
     ]
-    varied = np.array([_varied(ours, form, samples) for form in forms])
-    costs = Tolerance.of(samples, rounding, state, sources).cost(blocks(samples["G"]), varied)
+    theirs, varied = (
+        blocks(samples["G"]),
+        np.array([_varied(ours, form, samples) for form in forms]),
+    )
+    costs = Tolerance.of(samples, rounding, state, sources).cost(theirs, varied)
+    # Where a column's only block is wrong in size, its direction still tells the column's sign.
+    costs += UNUSUAL / 10 * (np.einsum("nrcij,fnrcij->frc", theirs, varied) < 0)
     costs = (costs * known(state, sources)).sum(axis=1)
     costs += UNUSUAL * np.array([[form.world_frame] for form in forms])
     costs = costs.reshape(len(LACKING_DT), -1, len(sources))  # [power, frame and sign, column]

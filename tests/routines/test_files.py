@@ -146,6 +146,7 @@ def test_the_page_of_an_unknown_routine_calls_nothing_wrong(routine):
     markdown = jacobians_report(lmhw.check_jacobians(routine), "a", "en")["report.md"].decode()
     assert "Unknown" in markdown
     assert "≠ wrong" not in markdown
+    assert ("≠" in markdown) == ("may be no mistakes" in markdown)
 
 
 def test_the_grid_fits_a_phone(faulty, tmp_path, open_page):

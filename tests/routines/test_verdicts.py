@@ -89,7 +89,7 @@ def test_any_one_faulty_block_is_named_in_any_layout(layout, fault, data):
         assert all(other in result.blocks[0].sentence for other in column)
     else:
         assert result.wrong_blocks == [name]
-        assert fault in result.blocks[0].how
+        assert result.blocks[0].how.startswith(fault)
 
 
 @pytest.mark.parametrize("wrong", [["g11"], ["g33"], ["g12", "g14", "g32", "g34"]], ids=str)
