@@ -1,16 +1,20 @@
 """Question 1.3: χ² and μ on the exponential, with a panel for each strategy."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from lmhw.figures.drawing import Drawing, t
 from lmhw.figures.palette import BLUE, FAINT, GREY, RED
-from lmhw.figures.style import DAMPING, ITERATION, THIRD, in_decades, stacked, temporarily
+from lmhw.figures.style import DAMPING, ITERATION, THIRD, in_decades, key, stacked, temporarily
 from lmhw.figures.svg import draw
 from lmhw.studies.runs import Summary
 from lmhw.studies.strategies import Fits, Strategies
+
+_OWN: dict[str, Any] = {"color": BLUE, "marker": "o", "lw": 1.1, "ms": 2.8}
+_REFERENCE: dict[str, Any] = {"color": FAINT, "lw": 2.5}
 
 
 def strategy_histories(results: Strategies) -> Iterator[Axes]:
@@ -29,15 +33,16 @@ def histories(fits: Mapping[str, Fits]) -> Iterator[Axes]:
         (mu, first["mu_by_row"], mu_limits),
     ):
         axes.set(xlim=(-0.5, last_iteration + 0.5), ylim=limits)
-        axes.plot(in_decades(reference), color=FAINT, lw=2.5)
+        axes.plot(in_decades(reference), **_REFERENCE)
     for name, run in runs.items():
         with temporarily(chi2, mu):
             for axes, values in ((chi2, run["chi2_by_row"]), (mu, run["mu_by_row"])):
-                axes.plot(in_decades(values), "o-", color=BLUE, lw=1.1, ms=2.8)
+                axes.plot(in_decades(values), **_OWN)
             _mark_zeros(mu, run["mu_by_row"])
             _state_outcome(chi2, run)
             chi2.set_title(name)
             yield chi2
+    yield key({t("the panel’s strategy", "图题中的策略"): _OWN, next(iter(runs)): _REFERENCE})
 
 
 def _limits(values: list[float]) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 import io
 import re
 import unicodedata
+from itertools import islice
 from xml.etree import ElementTree
 
 import matplotlib
@@ -55,7 +56,7 @@ def test_mu_and_chi2_stand_under_their_own_labels(printed):
 def test_each_strategy_has_a_panel_to_itself(printed):
     fits = plain(strategies_study.compare(["marquardt", "course"]), 6)
     shown = {}
-    for upper in strategies.histories(fits):
+    for upper in islice(strategies.histories(fits), len(fits)):
         panels = by_label(upper.figure.axes)
         shown[upper.get_title()] = (
             {symbol: [list(n.get_ydata()) for n in axes.lines] for symbol, axes in panels.items()},
