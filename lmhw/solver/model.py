@@ -90,7 +90,7 @@ class Model:
             return self._singular_spectrum(scale, free)
         rows = scale[:, None]
         eigenvalues, vectors = np.linalg.eigh(self.hessian / scale / rows)
-        if not eigenvalues[0] * _NORMAL_EQUATIONS_LIMIT > eigenvalues[-1]:
+        if not eigenvalues.item(0) * _NORMAL_EQUATIONS_LIMIT > eigenvalues.item(-1):
             return self._singular_spectrum(scale, free)
         directions = vectors / rows
         return Spectrum(eigenvalues, directions, self.b.dot(directions), well_conditioned=True)

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from lmhw.arrays import Array, Mask
+from lmhw.arrays import Array
 from lmhw.solver.box import Box
 from lmhw.solver.convergence import nearby_point
 from lmhw.solver.model import Model, Point
@@ -111,8 +111,12 @@ class Robust(Strategy):
         return self.region.scale**2
 
     def propose(self, model: Model) -> Step:
-        self.region.move_to(model)
-        proposal = _within_region(model, self.region, model.free)
+        if self.progress.just_rejected and model.box is None:  # only the radius has changed
+            spectrum = self.proposal.spectrum
+        else:
+            self.region.move_to(model)
+            spectrum = model.spectrum(self.region.scale, model.free)
+        proposal = _within_radius(model, spectrum, self.region.radius)
         if proposal.step.predicted <= model.rounding:
             proposal = _polishing(model, proposal)
         if model.box is not None:
@@ -165,9 +169,8 @@ class Robust(Strategy):
         return self.mu
 
 
-def _within_region(model: Model, region: TrustRegion, free: Mask) -> Proposal:
-    spectrum = model.spectrum(region.scale, free)
-    mu = spectrum.mu_for(region.radius)
+def _within_radius(model: Model, spectrum: Spectrum, radius: float) -> Proposal:
+    mu = spectrum.mu_for(radius)
     return Proposal(spectrum.step(mu), mu, spectrum, model.rounding)
 
 
@@ -194,7 +197,7 @@ def _within_box(model: Model, region: TrustRegion, box: Box, proposal: Proposal)
     free, left_to_polish = model.free, proposal.left_to_polish
     while (blocked := free & box.blocks(model.x, proposal.step.h)).any():
         free = free & ~blocked
-        proposal = _within_region(model, region, free)
+        proposal = _within_radius(model, model.spectrum(region.scale, free), region.radius)
     cuts = (box.project(model.x, proposal.step.h), box.shorten(model.x, proposal.step.h))
     best = max((Step(h, model.decrease(h)) for h in cuts), key=lambda step: step.predicted)
     return proposal._replace(step=best, left_to_polish=left_to_polish)

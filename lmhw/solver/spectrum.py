@@ -50,7 +50,7 @@ class Spectrum(NamedTuple):
         terms = list(zip(self.eigenvalues.tolist(), self.b_along.tolist(), strict=True))
         # No one direction may be longer than the radius: a lower bound, and safe from overflow.
         radius = max(radius, 1e-300)
-        mu = max([0.0, *(abs(b) / radius - eigenvalue for eigenvalue, b in terms)])
+        mu = max([0.0] + [abs(b) / radius - eigenvalue for eigenvalue, b in terms])
         for _ in range(_MAX_NEWTON_STEPS):
             squares = decline = 0.0  # ‖h‖², and −½ of its derivative by μ
             for eigenvalue, b in terms:
