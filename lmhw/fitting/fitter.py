@@ -1,4 +1,4 @@
-"""From a formula and a table to a fit."""
+"""The steps from a formula and a table to a fit."""
 
 import math
 from collections.abc import Mapping

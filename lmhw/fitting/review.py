@@ -103,7 +103,7 @@ def _may_hide_a_lower_chi2(problem: FitProblem, result: Result) -> bool:
     if any(curve.free[index] in steps for index in result.undetermined):
         return True
     rank = _rank(curve.jacobian(result.x, columns))
-    if _rank_at_other_sizes(problem, result) > rank:
+    if _has_more_rank_at_another_size(problem, result, rank):
         return True
     if not (far := [name for name in problem.predictors if offset(columns[name])]):
         return False
@@ -112,14 +112,20 @@ def _may_hide_a_lower_chi2(problem: FitProblem, result: Result) -> bool:
     return _rank(ordinary) > rank
 
 
-def _rank_at_other_sizes(problem: FitProblem, result: Result) -> int:
-    """The highest rank that is plain to see with one undetermined parameter moved far away."""
+def _has_more_rank_at_another_size(problem: FitProblem, result: Result, rank: int) -> bool:
+    """Whether moving one undetermined parameter far away gives the Jacobian plainly more rank."""
     rows = np.linspace(0, len(problem.data) - 1, 4 * len(result.x) + 50, dtype=np.intp)
     columns = problem.data.take(np.unique(rows)).columns
     axes = np.eye(len(result.x), dtype=bool)[list(result.undetermined[:PROBED_PARAMETERS])]
     moved = (np.where(axis, size, result.x) for axis in axes for size in PROBED_SIZES)
-    places = (np.clip(x, problem.lower, problem.upper) for x in moved)
-    return max(_rank(problem.curve.jacobian(x, columns), tolerance=1e-6) for x in places)
+    for x in (np.clip(x, problem.lower, problem.upper) for x in moved):
+        jacobian = problem.curve.jacobian(x, columns)
+        if _rank(jacobian, tolerance=1e-6) > rank:
+            # Rounding can fake it, as in sin(x + 1e30); then the last digits of x matter.
+            nudged = problem.curve.jacobian(x * (1 + 16 * EPS), columns)
+            if (np.abs(nudged - jacobian) <= 1e-8 * np.abs(jacobian).max(axis=0)).all():
+                return True
+    return False
 
 
 def _rank(jacobian: Array, tolerance: float = 100 * EPS) -> int:

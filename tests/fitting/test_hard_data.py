@@ -132,3 +132,8 @@ def test_the_natural_one_of_equivalent_solutions(formula, truth, start, seed):
     x = 100 + X
     result = fit(formula, {"x": x, "y": noisy(formula, truth, x)}, start, seed=seed)
     assert result.values == pytest.approx(truth, rel=0.01)
+
+
+@pytest.mark.parametrize("formula", ["a*sin(w*x + p) + b*cos(w*x)", "a*sin(w*(x + p) + q)"])
+def test_redundant_parameters_are_no_plateau_however_far_they_are_moved(formula):
+    assert fit(formula, {"x": X, "y": noisy("sin(2*x)", {}, X)}).converged

@@ -92,7 +92,7 @@ class Projection:
         return x
 
     def _system(self, proposals: Array) -> tuple[Array, Array]:
-        """For each proposal, the linear parameters' weighted columns, and what they must fit."""
+        """The linear parameters' weighted columns and what they must fit, for each proposal."""
         curve, data = self._problem.curve, self._problem.data
         values = np.where(self._linear, 0.0, proposals).T[..., None]
         parts = self._parts({**data.columns, **curve.values(values)})
