@@ -42,7 +42,7 @@ def histories(fits: Mapping[str, Fits]) -> Iterator[Axes]:
             _state_outcome(chi2, run)
             chi2.set_title(name)
             yield chi2
-    yield key({t("the panel’s strategy", "图题中的策略"): _OWN, next(iter(runs)): _REFERENCE})
+    yield key({t("the panel’s strategy", "本幅的策略"): _OWN, next(iter(runs)): _REFERENCE})
 
 
 def _limits(values: list[float]) -> tuple[float, float]:

@@ -31,7 +31,7 @@ def profiles(results: Suite) -> Iterator[Axes]:
             for name, ratios in results["plot"][family].items():
                 steps = sorted({1, _TICKS[-1], *(r for r in ratios if r and r < _TICKS[-1])})
                 solved = 100 * (np.array(ratios, float)[:, None] <= steps).mean(axis=0)
-                look = {"lw": 1, "markevery": [0], "clip_on": False} | looks[name]
+                look = looks[name] | {"lw": 1, "markevery": [0], "clip_on": False}
                 axes.step(steps, solved, where="post", **look)
             axes.set_title(title)
             yield axes

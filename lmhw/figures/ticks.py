@@ -18,7 +18,8 @@ _GAP = 3.5  # between a tick and its label
 class QuickAxes(Axes):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._first_looks = {axis: axis.get_tick_params() for axis in (self.xaxis, self.yaxis)}
+        both: tuple[Axis, Axis] = (self.xaxis, self.yaxis)
+        self._first_looks = {axis: axis.get_tick_params() for axis in both}
 
     def draw(self, renderer: RendererBase) -> None:
         assert isinstance(renderer, RendererSVG)
