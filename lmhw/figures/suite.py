@@ -1,6 +1,7 @@
 """Performance profiles: the share of problems solved within a multiple of the best cost."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +18,7 @@ _TITLES = {
     "standard": t("MGH problems", "MGH 问题"),
 }
 _TICKS = (1, 2, 4, 8, 16)
+_THIN: dict[str, Any] = {"lw": 1, "markevery": [0], "clip_on": False}
 
 
 def profiles(results: Suite) -> Iterator[Axes]:
@@ -31,8 +33,7 @@ def profiles(results: Suite) -> Iterator[Axes]:
             for name, ratios in results["plot"][family].items():
                 steps = sorted({1, _TICKS[-1], *(r for r in ratios if r and r < _TICKS[-1])})
                 solved = 100 * (np.array(ratios, float)[:, None] <= steps).mean(axis=0)
-                look = looks[name] | {"lw": 1, "markevery": [0], "clip_on": False}
-                axes.step(steps, solved, where="post", **look)
+                axes.step(steps, solved, where="post", **looks[name], **_THIN)
             axes.set_title(title)
             yield axes
     yield key(looks)
