@@ -32,9 +32,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# `make bench NIST=path/to/folder` measures NIST's problems too.
+# `make bench NIST=folder SHARED=folder` measures NIST's problems and the labelled inputs too.
+SHARED ?= $(wildcard ../shared)
 bench: .venv/installed-dev
-	$(BIN)/python -m lmhw.bench $(if $(NIST),--nist "$(NIST)")
+	$(BIN)/python -m lmhw.bench $(if $(NIST),--nist "$(NIST)") $(if $(SHARED),--shared "$(SHARED)")
 
 # A report, a fit, a check and a hand-in, with every library at the oldest version in pyproject.toml.
 OLDEST := .venv/oldest

@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from lmhw.bench import accuracy, build, compare, fit, speed
+from lmhw.bench import accuracy, build, check, compare, fit, jacobians, own_document, printed, speed
 from lmhw.plain import plain
 from lmhw.publish.resources import PACKAGE
 from lmhw.publish.templating import render
@@ -20,6 +20,7 @@ from lmhw.solver import STRATEGIES
 from lmhw.studies.benchmarks import RECORD, recorded
 from lmhw.studies.strategies import FITS
 
+LABELLED = ("derivations", "programs", "logs", "jacobians")
 PAGE = PACKAGE.parent / "docs" / "benchmarks.md"
 
 
@@ -44,15 +45,29 @@ def strategy_seconds() -> dict[str, dict[str, float]]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m lmhw.bench", description=__doc__)
     parser.add_argument("--nist", type=Path, metavar="DIR", help="without it, NIST's figures stay")
+    parser.add_argument(
+        "--shared", type=Path, metavar="DIR", help="labelled inputs; without it, their scores stay"
+    )
     parser.add_argument("--only", nargs="+", metavar="NAME", help="the benchmarks to run")
     arguments = parser.parse_args()
     benchmarks: dict[str, Callable[[], object]] = {
         "strategies": strategy_seconds,
         "speed": speed.measure,
         "build": build.measure,
+        "own_document": own_document.measure,
         "fit": fit.measure,
         "compare": compare.measure,
+        "check": check.measure,
+        "printed": printed.measure,
     }
+    if shared := arguments.shared:
+        if absent := [name for name in LABELLED if not (shared / name / "expected.json").is_file()]:
+            parser.error(f"{shared} has no {absent[0]}/expected.json; see docs/benchmarks.md")
+        benchmarks |= {
+            "derivations": partial(check.score, shared / "derivations"),
+            "programs": partial(compare.real_scores, shared),
+            "jacobians": partial(jacobians.measure, shared / "jacobians"),
+        }
     if arguments.nist:
         if not (arguments.nist / "models.tsv").is_file():
             parser.error(f"{arguments.nist} has no models.tsv; see docs/benchmarks.md")

@@ -17,8 +17,8 @@ from lmhw.marking.notation.chains import Chain, chains
 from lmhw.marking.notation.trees import Spelling
 from lmhw.phrase import Phrase
 
-MAX_LINKS = 1000
-_MAX_TRIALS = 60
+MAX_LINKS, MAX_SYMBOLS = 1000, 50_000
+_TRIAL_EFFORT = 10_000  # links marked in all, while trying out conventions
 _COST = {Mark.TRUE: 0, Mark.APPROXIMATE: 1, Mark.FALSE: 4, Mark.UNREAD: 4}
 _SAYS_SUBTRACTED = re.compile(
     r"(?i)(减|subtract).{0,20}(噪声|noise)|(噪声|noise).{0,20}(减|subtract)"
@@ -29,17 +29,20 @@ def mark(document: Document) -> Derivations:
     found = chains(document)
     if (count := sum(len(chain.sides) - 1 for chain in found)) > MAX_LINKS:
         raise InputError(f"{document.name} has {count} equations; the limit is {MAX_LINKS}")
+    size = sum(len(side.tokens) for chain in found for side in chain.sides)
+    if size > MAX_SYMBOLS:
+        raise InputError(f"{document.name} has {size} symbols; the limit is {MAX_SYMBOLS}")
     spellings = {each.spelling for c in found for side in c.sides for each in letters_of(side)}
     habits = _habits(spellings)
     # A plus sign on g12 alone is a slip. It takes more than that to show another convention.
     writes_noise = any(spelling.base in "nη" for spelling in _above_the_bar(found))
     may_subtract = writes_noise or habits.blocks_from_zero or _SAYS_SUBTRACTED.search(document.text)
-    foreseen = Walk(found, Reader(habits, {}, {}), Judge(searches=0)).reader.first_definitions
+    foreseen = Walk(found, Reader(habits, {}, {}), Judge(effort=0)).reader.first_definitions
 
     def walked(choices: Choices, judge: Judge) -> Walk:
         return Walk(found, Reader(habits, choices, foreseen), judge)
 
-    choices = _best_choices(walked, bool(may_subtract))
+    choices = _best_choices(walked, bool(may_subtract), _TRIAL_EFFORT // (count + 1))
     walk = walked(choices, Judge())
     answers = walk.answers.verdicts()
     stated = {
@@ -91,11 +94,13 @@ def _above_the_bar(found: Sequence[Chain]) -> list[Spelling]:
     ]
 
 
-def _best_choices(walked: Callable[[Choices, Judge], Walk], may_subtract: bool) -> Choices:
+def _best_choices(
+    walked: Callable[[Choices, Judge], Walk], may_subtract: bool, trials: int
+) -> Choices:
     """Try one choice at a time, and keep it if it mends more links than it breaks."""
 
     def tried(choices: Choices) -> tuple[float, dict[Hashable, list[int]]]:
-        walk = walked(choices, Judge(searches=0))
+        walk = walked(choices, Judge(effort=0))
         return sum(map(_cost, (*walk.links, *walk.others))), walk.options
 
     choices: dict[Hashable, int] = {}
@@ -103,12 +108,12 @@ def _best_choices(walked: Callable[[Choices, Judge], Walk], may_subtract: bool) 
     options = {NOISE_SUBTRACTED: [1] * (may_subtract and least > 0), **options}
     for withdrawing in (False, True):
         offered = [(k, n) for k in options for n in options[k] if (n == FREE) == withdrawing]
-        for key, other in offered[:_MAX_TRIALS]:
+        for key, other in offered[:trials]:
             cost, remaining = tried({**choices, key: other}) if key in options else (inf, {})
             # A guess that mends nothing has no evidence, so it may not accuse.
             if cost < least or (cost == least and withdrawing):
                 choices[key], least, options = other, cost, remaining
-    return dict(offered[_MAX_TRIALS:]) | choices
+    return dict(offered[trials:]) | choices
 
 
 def _cost(link: Link) -> int:

@@ -21,7 +21,6 @@ from lmhw.marking.notation.trees import letters, replaced
 from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as model
 
-_EXPLAINED = 40  # failed links in one document; the rest get no search for their slip
 _SPEAKS_OF_A_LIMIT = re.compile(
     r"(?i)gauss|newton|steepest|descent|large|small|\\to\b|arrow|\\gg|\\ll|= *0"
     "|牛顿|下降|[很较足够趋]"
@@ -36,9 +35,9 @@ _ONLY_QUOTED = Phrase("Quoting the misprint is not your error.")
 
 @dataclass
 class Judge:
-    """`searches` is how many more failed links get a search for their slip."""
+    """`effort` bounds the search for slips in a document: an edit costs the length of its link."""
 
-    searches: int = _EXPLAINED
+    effort: int = 300_000
 
     def link(self, earlier: list[Reading], new: Reading, prose: str = "") -> Link:
         """`earlier` ends with the side just before the sign."""
@@ -122,12 +121,18 @@ class Judge:
     def _search(
         self, before: Reading, new: Reading, is_equation: bool, only: tuple[str, ...] = ()
     ) -> Slip | None:
-        self.searches -= 1
-        return (
-            slips.find(before, new, either_side=is_equation, only=only)
-            if self.searches >= 0
-            else None
-        )
+        nearly = None
+        for slip, closeness in (
+            slips.tried(before, new, is_equation, only) if self.effort > 0 else ()
+        ):
+            if closeness >= Agreement.COURSE:
+                return slip
+            if closeness is Agreement.FIRST_ORDER and not (only or nearly):
+                nearly = slip  # the line has an approximation as well
+            self.effort -= 10 + len(before.side.tokens) + len(new.side.tokens)
+            if self.effort <= 0:
+                break
+        return nearly
 
 
 def _is_misprint(head: Reading, new: Reading) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import combinations, islice
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,6 @@ from lmhw.proofs import midpoint as model
 from lmhw.proofs.algebras.base import Value
 from lmhw.proofs.expression import Expr
 
-_MAX_EDITS = 300  # of one kind in one side
 _MARKERS = (DOT, DOTS, OTIMES, TIMES)
 
 
@@ -44,29 +43,24 @@ Edits = Iterator[tuple[Expr, Phrase]]
 Edit = Callable[[Expr, Reading], Edits]
 
 
-def find(
-    other: Reading, new: Reading, *, either_side: bool, only: tuple[str, ...] = ()
-) -> Slip | None:
-    """The slip in `new` that parts it from `other`; in an equation, it may be on either side."""
-    pairs = [(other, new), *[(new, other)] * either_side]
-    nearly = None
+def tried(
+    other: Reading, new: Reading, either_side: bool, only: tuple[str, ...] = ()
+) -> Iterator[tuple[Slip, Agreement]]:
+    """Each possible slip in `new`, and how well it agrees with `other` once that is mended."""
+    points = new.points
     for kind in only or _EDITS:
         if kind == "sign" and not only and (slip := proportion(other, new)):
-            return slip
-        for kept, edited in pairs:
+            yield slip, Agreement.EXACT
+        for kept, edited in ((other, new), (new, other))[: 1 + either_side]:
             if not (kept.tree and edited.written):
                 continue
-            for written, why in islice(_edited(edited.written, _EDITS[kind], edited), _MAX_EDITS):
-                if (tree := edited.of(written).tree) is None:
-                    continue
-                closeness = agreement(kept.tree, tree, new.points)
-                if closeness >= Agreement.COURSE and new.points.value(tree).any() | bool(
-                    perturbations(tree, new.points)
-                ):
-                    return _named(Slip(kind, why), other, new)
-                if closeness is Agreement.FIRST_ORDER and not (only or nearly):
-                    nearly = _named(Slip(kind, why), other, new)
-    return nearly
+            for written, why in _edited(edited.written, _EDITS[kind], edited):
+                tree = edited.of(written).tree
+                # An edit that leaves 0 = 0 explains nothing.
+                if tree and (points.value(tree).any() or perturbations(tree, points)):
+                    yield _named(Slip(kind, why), other, new), agreement(kept.tree, tree, points)
+                else:
+                    yield Slip(kind, why), Agreement.NONE
 
 
 def proportion(other: Reading, new: Reading) -> Slip | None:

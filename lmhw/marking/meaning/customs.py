@@ -105,6 +105,8 @@ class Customs:
     def _product(self, written: Sequence[Expr], indices: Indices) -> Expr:
         factors: list[Expr] = []
         written = [TIMES if self.meanings.get(each) is TIMES else each for each in written]
+        if written[0] in (TIMES, DOT, OTIMES) or written[-1] in (DOT, OTIMES):
+            raise _stopped_at("·")
         for position, each in enumerate(written):
             previous = written[position - 1] if position else None
             rest = [factor for factor in written[position + 1 :] if factor not in (DOT, OTIMES)]

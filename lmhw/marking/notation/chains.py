@@ -83,7 +83,7 @@ def _clauses(formula: list[Token]) -> Iterator[tuple[list[Side], bool]]:
     for position, (token, depth) in enumerate(zip(formula, depths, strict=True)):
         if depth and token.kind in ("SIGN", "LESS", "BREAK") and not aside:
             # Brackets with a condition or words in them are an aside, as in (j = 1, …, n).
-            start = max(i for i in range(position) if not depths[i])
+            start = next(i for i in reversed(range(position)) if not depths[i])
             del clause[max(0, len(clause) - (position - start)) :]
             aside = True
         if aside:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from lmhw.marking.notation.grammar import Unread, parse
@@ -12,7 +13,7 @@ from lmhw.proofs.expression import Expr
 
 MAX_TOKENS = 1500
 _MAX_DEPTH = 80
-_MAX_MENDINGS = 40
+_MENDING_EFFORT = 3000  # tokens parsed in all
 _BRACKETS = {"LPAR": "(", "RPAR": ")", "LSQB": "[", "RSQB": "]", "LCURL": "{", "RCURL": "}"}
 _ENDS_A_VALUE = {"LETTER", "NUMBER", "DOTS", "HAT", "TRANSPOSE", "POWER", *CLOSERS.values()}
 _BEGINS_A_VALUE = {"LETTER", "NUMBER", "DOTS", "FRAC", "FUNCTION", *CLOSERS}
@@ -33,7 +34,7 @@ def parses(side: list[Token]) -> list[Parse]:
         return [Parse(_shallow(parse(side)), notes)]
     except Unread:
         found: dict[Expr, Parse] = {}
-        for mended, bracket in list(_mendings(side))[:_MAX_MENDINGS]:
+        for mended, bracket in islice(_mendings(side), _MENDING_EFFORT // (len(side) + 1)):
             note = Phrase("A “{bracket}” has no partner, and was read as meant.", bracket=bracket)
             with suppress(Unread):
                 tree = _shallow(parse(mended))

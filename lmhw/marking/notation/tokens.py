@@ -55,6 +55,7 @@ class _Tokeniser:
         self._denominator = denominator
         self._tokens: list[Token] = []
         self._line = 0
+        self._in_norm = False
 
     def run(self) -> list[Token]:
         while self._peek():
@@ -86,7 +87,8 @@ class _Tokeniser:
         elif text == "∑":
             self._emit("SUM", text, self._scripts())
         elif text == "‖":
-            self._emit("RNORM" if sum(t.text == "‖" for t in self._tokens) % 2 else "LNORM", text)
+            self._in_norm = not self._in_norm
+            self._emit("LNORM" if self._in_norm else "RNORM", text)
         elif text == "|" and self._peek() == "_":  # "at δb = 0", where derivatives are taken anyway
             self._scripts()
         elif text in ")]" and kinds[-1:] == ["TIMES"]:  # [v×]
@@ -183,10 +185,9 @@ class _Tokeniser:
         while True:
             if base in _ACCENTS:
                 accent, inside = base[1:], self._argument()
-                covered = tokens(inside)
-                if sum(token.kind == "LETTER" for token in covered) != 1:
-                    if covered:
-                        self._enclose(covered)
+                if _count_letters(inside) != 1:  # as in (a − b)^, for the cross matrix
+                    if inside:
+                        self._enclose(tokens(inside))
                     self._emit("HAT" if accent == "hat" else "UNKNOWN", base)
                     return
                 self._left.extendleft(reversed(inside))
@@ -309,6 +310,15 @@ def _is_letter(text: str) -> bool:
     return text.isalpha() and text < "\u2e80"  # a word is one name, but Chinese is prose
 
 
+def _count_letters(items: list[Item]) -> int:
+    """Those on the line, and not in scripts. A δ belongs to the letter after it."""
+    return sum(
+        _count_letters(item.items) if isinstance(item, Group) else _is_letter(item.text)
+        for before, item in zip([None, *items], items, strict=False)
+        if item.text not in "δΔ" and not (before and before.text in "^_")
+    )
+
+
 def _lays_out_equations(environment: Group) -> bool:
     holds_entries = re.search("matrix|array", environment.text) and "eqn" not in environment.text
     return not holds_entries or bool({"=", "≈"} & set(flattened(environment.items)))
@@ -320,7 +330,6 @@ def _split_superscript(sup: str) -> tuple[str, str]:
 
 
 def _with_partial_for_d(items: list[Item]) -> list[Item]:
-    first, *rest = items
-    if isinstance(first, Group):
-        return _with_partial_for_d([*first.items, *rest])
-    return [first._replace(text="∂"), *rest] if first.text == "d" else _with_partial_for_d(rest)
+    if items and isinstance(items[0], Group):
+        return [*_with_partial_for_d(items[0].items), *items[1:]]
+    return [Character("∂", items[0].line), *items[1:]] if items and items[0].text == "d" else items

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
+from lmhw import documents
 from lmhw.marking.findings import SEVERITY, Mark
 from lmhw.marking.work import Work
 from lmhw.publish.document import Document
@@ -54,11 +55,20 @@ def _typeset(work: Work, prefix: str, root: Path, lang: str) -> str:
         label = f"{place}: {translate(lang, words.MARKS[worst])}"
         sign = f'<b role="img" aria-label="{label}" title="{label}">{words.SIGNS[worst]}</b>'
         reason = _as_html(lang, [each for link in said for each in words.reasons(link)])
+        reason = _repeated(work.document, line) + reason
         notes[line] = Note(f'<span class="mark">{sign}<small>{line}</small></span>', reason, worst)
     for run, note in zip(work.runs, _runs(work, prefix, lang), strict=True):
         earlier = notes.get(run.run.line, Note("", "", "run"))
         notes[run.run.line] = earlier._replace(reason=earlier.reason + note)
     return typeset(work.document, roots=[root], notes=notes, lang=lang, top_level=3)
+
+
+def _repeated(document: documents.Document, line: int) -> str:
+    """The mark of an equation inside a sentence stands under its paragraph, beside a copy."""
+    here = [each for each in document.formulas if each.line <= line <= each.last_line]
+    equations = (each.latex for each in here if re.search(r"=|≈|\\approx", each.latex))
+    copies = "\n\n".join(f"$${latex}$$" for latex in equations)
+    return "" if any(each.display for each in here) else typeset(documents.parse(copies), roots=[])
 
 
 def _runs(work: Work, prefix: str, lang: str) -> list[str]:
