@@ -23,6 +23,7 @@ TRUE = [
     r"\delta\theta_{k+1} = (I - [\omega]_\times \delta t) \delta\theta_k - BIAS \delta t",
     r"[\omega]_\times^2 = \omega \omega^T - \omega^T \omega I",
     r"[u]_\times w_2 = -[w_2]_\times u",
+    r"F_{15} = \frac14 R_{k+1} [a_{m,k+1} - a_b]_\times \Delta t^3",
     r"\Delta x = EQ9",
     r"\Delta x = -\sum_i (v_i \cdot J^T f) v_i / (\lambda_i + \mu)",
     r"V = [v_1 v_2 ... v_n]",
@@ -198,6 +199,13 @@ def test_a_name_may_be_defined_after_its_use(marked):
         r"¶where $M = R_{k+1} [FORCE]_\times$",
     )
     assert (found.answers["f15"], found.answers["g12"]) == ("wrong", "right")
+
+
+def test_equations_in_one_row_are_parted(marked):
+    found = marked(
+        r"f_{22} = I - [\omega]_\times \delta t \qquad f_{25} = I \delta t \quad f_{11} = I"
+    )
+    assert verdicts(found) == ["true", "false", "true"]
 
 
 def test_a_lenient_reading_is_stated(marked):

@@ -12,7 +12,7 @@ from lmhw.marking.judging.matrices import block_by_block
 from lmhw.marking.judging.readings import Reader, Reading, closeness, named_block
 from lmhw.marking.judging.roles import definition, is_no_claim
 from lmhw.marking.meaning import quantities as q
-from lmhw.marking.meaning.agreement import agreement, holds
+from lmhw.marking.meaning.agreement import Agreement, agreement, holds
 from lmhw.marking.meaning.points import Points
 from lmhw.marking.notation.chains import Chain, Side, bracket_depths
 from lmhw.marking.notation.grammar import Unread
@@ -47,16 +47,17 @@ class Walk:
         for at, side in enumerate(sides):
             before, after = sides[max(0, at - 1) : at], sides[at + 1 : at + 2]
             for end, start in _halves(side):
-                if not self._meet(side, before + after) and (
-                    self._meet(end, before) or self._meet(start, after)
-                ):
+                whole = self._meet(side, before + after)
+                halves = max(self._meet(end, before), self._meet(start, after))
+                in_one_row = before and after and after[0].line == side.line
+                if halves > whole or (in_one_row and not whole and len(start.tokens) == 1):
                     parts = [[*sides[:at], end], *self._parted([start, *sides[at + 1 :]])]
                     return [part for part in parts if len(part) > 1]
         return [sides]
 
-    def _meet(self, left: Side, neighbours: list[Side]) -> bool:
+    def _meet(self, left: Side, neighbours: list[Side]) -> Agreement:
         others = [each for side in neighbours for each in self.reader.readings(side)]
-        return any(closeness(each, others) for each in self.reader.readings(left))
+        return max(closeness(each, others) for each in self.reader.readings(left))
 
     def _chain(self, chain: Chain) -> list[Link]:
         sides = self._read(chain.sides)

@@ -207,6 +207,11 @@ def _imu(spelling: Spelling, habits: Habits) -> Entry:
     base = spelling.base.translate(_SYNONYMS) if len(spelling.base) == 1 else "?"
     if base == "g" and "b" in marks:  # text recognition reads q as g
         base = "R"
+    if base in "aω" and marks.strip() in ("b", "n"):  # Solà's bias and noise, or the body's frame
+        sensor = "a" if base == "a" else "g"
+        prefix = spelling.prefix * ("b" in marks)
+        theirs = _IMU.get(f"{prefix}{marks.strip()}{sensor}0", _UNKNOWN).meanings
+        return _guess(*theirs, *_IMU.get(spelling.prefix + base, _UNKNOWN).meanings)
     key = spelling.prefix.replace("δ", "" if base == "n" else "δ") + base
     if base in "bn":
         key += "b" * bool(base == "n" and re.search("b.?[agwω]|b[k01] [agwω]", marks))
