@@ -32,8 +32,8 @@ class Printed(NamedTuple):
         return Printed(self.value * factor, self.slack * factor)
 
     def over(self, other: "Printed") -> "Printed":
-        ratio, slack = np.divide([self.value, self.slack], other.value).tolist()
-        return Printed(ratio, abs(slack) + abs(float(np.divide(ratio * other.slack, other.value))))
+        ratio = self.value / other.value if other.value else math.nan
+        return Printed(ratio, (self.slack + abs(ratio) * other.slack) / abs(other.value or 1))
 
     def agreement(self, number: float) -> float:
         """How many leading digits the number shares with this one."""

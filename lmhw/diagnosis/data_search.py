@@ -1,5 +1,6 @@
 """Candidates for the data and the start of a run, in ever wider stages."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any, NamedTuple
@@ -42,7 +43,8 @@ class DataSearch:
         self.evidence, self.run, self.given = evidence, evidence.run, evidence.given
         self.candidates: dict[Program, Candidate | None] = {}
         self.work = 0.0
-        self._grids: dict[int, Grid] = {}
+        spacings_and_counts = functools.cache(lambda: layouts(evidence))
+        self.grid = functools.cache(lambda k: Grid(evidence, *spacings_and_counts()[k]))
         self._searched: set[tuple[Program, str, int]] = set()
         models = [self.given["model"]] if "model" in self.given else CURVES
         self.rights = [Program(Sample(**{**self.given, "model": model})) for model in models]
@@ -60,11 +62,6 @@ class DataSearch:
         """Those that need no search. A run of one row may never have moved."""
         if self.estimate and self.estimate != self.start and self.run.looks_unmoved:
             self.starts += [] if "start" in self.given else [self.estimate]
-
-    def grid(self, layout: int = 0) -> Grid:
-        if layout not in self._grids:
-            self._grids[layout] = Grid(self.evidence, *layouts(self.evidence)[layout])
-        return self._grids[layout]
 
     def as_shipped(self) -> list[Candidate]:
         """The sample's own data, or those that the options and the printed truth describe."""

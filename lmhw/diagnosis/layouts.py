@@ -13,7 +13,7 @@ _ROUND_SPACINGS = [*decimals(1, -3, 0), 1e-4, 2e-4, 5e-4, 0.0025, 0.015, 0.025, 
 _ROUND_SPACINGS += [1 / count for count in (30, 60, 80, 120, 150, 300, 600, 700, 800, 1500)]
 _FRACTIONS = [1 / count for count in _ROUND_COUNTS]
 _ALL_SPACINGS = Scale.of(dict.fromkeys([*decimals(3, -4, 1), *_FRACTIONS], 0.0))
-_HINTS = 4
+_HINTS, _MOST_HINTS = 4, 20_000
 
 Layout = tuple[list[float], list[int]]
 
@@ -46,6 +46,9 @@ def _hints(evidence: Evidence) -> list[tuple[float, int]]:
     found += [
         (k, 1 / int(counts[k])) for k in np.flatnonzero(abs(tau * counts - mu.value) <= mu.slack)
     ]
+
+    if len(found) > _MOST_HINTS:  # a μ of so few digits points nowhere
+        return []
 
     def cost(hint: tuple[int, float]) -> float:
         settings = {"points": int(counts[hint[0]]), "tau": tau[hint[0]], "spacing": hint[1]}

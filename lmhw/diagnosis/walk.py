@@ -212,7 +212,7 @@ def _roots(place: _Place, least: float, after: Row) -> Iterator[Printed]:
 
     # An accepted step changes μ by a modest factor, unless it sends μ to its floor.
     low, high = max(least, next_mu / 4), 110 * next_mu if next_mu > 1e-6 else 1e7
-    if not 0 < low < high < math.inf:
+    if not (0 < low < high < math.inf and next_mu > 0):
         return
     logged = next_mu * (1 + np.geomspace(1e-3, 3, 16))
     grid = logged if place.length == "logged" else np.geomspace(low, high, 24)
@@ -223,7 +223,7 @@ def _roots(place: _Place, least: float, after: Row) -> Iterator[Printed]:
         values |= {mu: excess(mu) for mu in np.sqrt(np.multiply(best, beside)).tolist()}
     for left, right in pairwise(sorted(values)):
         if (sign := values[left] > 0) != (values[right] > 0):
-            while right > left * (1 + 1e-7):
+            for _ in range(24):
                 middle = math.sqrt(left) * math.sqrt(right)
                 left, right = (middle, right) if (excess(middle) > 0) == sign else (left, middle)
             # It is known as well as the χ² that it was solved from.

@@ -164,6 +164,11 @@ def test_a_chi2_below_the_least_possible_has_not_reached_it():
     assert checked(student.log().replace("91.3959", "90.3959"))["converged"] is None
 
 
+@pytest.mark.parametrize("mu", ["0", "-1", "1e-320", "1e308", "nan"])
+def test_an_absurd_mu_is_unexplained(mu):
+    assert checked(student.log().replace("699.051", mu))["verdict"] == "unexplained"
+
+
 def test_half_of_chi2_and_counting_from_one():
     def reprinted(row):
         return f"iter: {int(row[1]) + 1} , chi= {float(row[2]) / 2:.5g} ,"
