@@ -1,12 +1,13 @@
 """The whole report, as {path: bytes}. Nothing here touches the output folder."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from lmhw.figures.drawing import Drawing
 from lmhw.publish import parts
 from lmhw.publish.config import Config
-from lmhw.publish.own_document import own_document
 from lmhw.publish.results import library_versions, results_json
 from lmhw.publish.workers import workers
 
@@ -21,7 +22,10 @@ def build(
 ) -> dict[str, bytes]:
     """`note_input` hears of each picture and log that the reader's chapters name."""
     if not config.reference:
-        return own_document(config, warn, note_input)
+        with _without_collection():
+            from lmhw.publish.own_document import own_document
+
+            return own_document(config, warn, note_input)
     manuscript = None
     if config.chapters:
         from lmhw.publish.manuscript import Manuscript
@@ -71,3 +75,14 @@ def build(
         files |= theirs.pictures if theirs else {}
     tex = render("derivations.tex.j2", {**context, "lang": "en"}, config.templates)
     return files | {"derivations.tex": tex.encode()}
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Libraries make many objects and little garbage. Searching them takes a fifth of a build."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()  # or they would be searched at exit
+        gc.enable()

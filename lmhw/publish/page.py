@@ -33,14 +33,17 @@ def page_files(
     context: Mapping[str, object],
     drawings: Mapping[str, Drawing],
     *,
-    font: str,
+    font: str | None = None,
     lang: str = "en",
     suffix: str = "",
     overrides: Path | None = None,
     inserts: Mapping[str, Insert] | None = None,
     maths: str = "github",
 ) -> dict[str, bytes]:
-    """`report{suffix}.md`, `index{suffix}.html` and `figures/*.svg`. `font` is `maths_font()`."""
+    """`report{suffix}.md`, `index{suffix}.html` and `figures/*.svg`.
+
+    Without a `font`, one is cut for the page's formulas.
+    """
     draft = Document(lang, drawings, None)
     render(template, {**context, **draft.functions(), "lang": lang}, overrides)
     document = Document(lang, drawings, draft)
@@ -59,8 +62,9 @@ def page_files(
             raise BuildError(f'{template} lacks {{% include "chapters/written.md.j2" %}}')
         markdown = _MARKER.sub(lambda found: inserts[found[0]].markdown, markdown)
         body = _MARKER.sub(lambda found: inserts[found[0]].html, body)
-        font = font_for(body)
         context = {**context, "css": render("page/document.css", {}, overrides)}
+    if inserts or font is None:
+        font = font_for(body)
     page = render(
         "page.html.j2", {**context, "title": title, "body": body, "font": font}, overrides
     )
