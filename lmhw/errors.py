@@ -7,3 +7,11 @@ class InputError(ValueError):
 
 class BuildError(Exception):
     """A proof, a claim, a reference or a template does not hold. Exit status 1."""
+
+
+class MarkupError(BuildError):
+    """A fault in what a template wrote. `typed` is the text at fault, by which to find its line."""
+
+    def __init__(self, cause: str, typed: str) -> None:
+        super().__init__(f"{cause}: {typed}")
+        self.typed = typed

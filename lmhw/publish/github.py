@@ -2,7 +2,7 @@
 
 import re
 
-from lmhw.errors import BuildError
+from lmhw.errors import MarkupError
 
 _PIECES = re.compile(
     r"""
@@ -10,6 +10,7 @@ _PIECES = re.compile(
     | \\.
     | \$`(?P<quoted>[^`]+)`\$
     | (?P<span>`+)[^`\n].*?(?P=span)
+    | \$\$(?P<displayed>[^$`]+)\$\$
     | \$(?P<bare>(?:[^$\n]|\n(?!\n))+)\$
     | (?P<stray>\$[^\n]{0,40})
     | (?P<gap>\n{3,})
@@ -24,17 +25,20 @@ def for_github(markdown: str) -> str:
 
     def rewrite(piece: re.Match[str]) -> str:
         if piece["stray"]:
-            advice = r"write \$ for the sign, and list plain Markdown with $$ under `chapters`"
-            raise BuildError(f"a $ is never closed ({advice}): {piece['stray']}")
+            raise MarkupError(r"a $ is never closed (write \$ for the sign)", piece["stray"])
         latex = piece["quoted"] or piece["bare"]
-        maths = piece["fence"] if piece["language"] == "math" else latex
+        maths = piece["fence"] if piece["language"] == "math" else latex or piece["displayed"]
         if maths and (refused := _REFUSED.search(maths)):
-            raise BuildError(f"GitHub does not render {refused[0]}: {maths}")
+            advice = "plain Markdown under `chapters` may use it"
+            raise MarkupError(f"GitHub does not render {refused[0]} ({advice})", maths)
+        if piece["displayed"]:
+            lines = filter(str.strip, piece["displayed"].strip().split("\n"))
+            return "\n".join(["\n\n```math", *lines, "```\n\n"])
         if not latex:
             return "\n\n" if piece["gap"] else piece[0]
         line = markdown[markdown.rfind("\n", 0, piece.start()) + 1 :]
         if "|" in latex and line.startswith("|"):
-            raise BuildError(rf"a bar would split its table cell; write \vert in: {latex}")
+            raise MarkupError(r"a bar would split its table cell; write \vert in", latex)
         before, after = markdown[piece.start() - 1], markdown[piece.end() : piece.end() + 1]
         lead = "" if before.isspace() or before in "([*" else " "
         return f"{lead}$`{' '.join(latex.split())}`${' ' if after.isalnum() else ''}"

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Mapping, Sequence
+from urllib.parse import unquote
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
@@ -10,7 +11,7 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
-from lmhw.errors import BuildError
+from lmhw.errors import MarkupError
 from lmhw.figures.palette import CSS_NAMES
 from lmhw.publish.maths import maths_plugin
 
@@ -22,7 +23,7 @@ def to_html(markdown: str, panels: Mapping[str, str]) -> str:
     def image(_renderer: object, tokens: Sequence[Token], index: int, *_: object) -> str:
         path = str(tokens[index].attrs["src"])
         if path not in panels:
-            raise BuildError(f"the image {path} is not a figure of this report")
+            raise MarkupError("this image is not a figure of this report", unquote(path))
         return inline_svg(panels[path], "".join(t.content for t in tokens[index].children or ()))
 
     parser = MarkdownIt("commonmark", {"highlight": highlighted}).enable("table").use(maths_plugin)
@@ -72,4 +73,4 @@ def _check_links(body: str) -> None:
     anchors = set(re.findall(r'<\w[^<>]* id="([^"]+)"', body))
     for target in re.findall(r'<a href="#([^"]*)"', body):
         if target not in anchors:
-            raise BuildError(f"dead reference to #{target}")
+            raise MarkupError("dead reference", f"#{target}")

@@ -8,7 +8,7 @@ from markdown_it.rules_core import StateCore
 from markdown_it.rules_inline import StateInline
 from math_core import LatexError, LatexToMathML
 
-from lmhw.errors import BuildError
+from lmhw.errors import MarkupError
 
 _INLINE = re.compile(r"\$`([^`]+)`\$([,.;:，。、；：）]*)")
 _NUMBERED = re.compile(r"(.*)\n\\qquad\\text\{(\([\w.]+\))\}", re.DOTALL)
@@ -52,7 +52,7 @@ def _mathml(latex: str, *, display: bool) -> str:
     try:
         return to_mathml(latex, display=display)
     except LatexError as error:
-        raise BuildError(f"bad LaTeX ({error}): {latex}") from None
+        raise MarkupError(f"bad LaTeX ({error})", latex) from None
 
 
 def _inline(state: StateInline, silent: bool) -> bool:

@@ -12,7 +12,7 @@ from lmhw.publish.document import Document
 from lmhw.publish.font import REPERTOIRE, maths_font
 from lmhw.publish.github import for_github, with_dollars
 from lmhw.publish.html import to_html
-from lmhw.publish.templating import render
+from lmhw.publish.templating import markup_located, render
 
 _MARKER = re.compile(r"<!-- lmhw:[\w-]+ -->")
 
@@ -48,8 +48,9 @@ def page_files(
     render(template, {**context, **draft.functions(), "lang": lang}, overrides)
     document = Document(lang, drawings, draft)
     context = {**context, **document.functions(), "lang": lang}
-    markdown = for_github(render(template, context, overrides))
-    body = to_html(markdown, document.panels)
+    with markup_located(overrides):
+        markdown = for_github(render(template, context, overrides))
+        body = to_html(markdown, document.panels)
     # The editions link to each other in the format that the reader has open.
     body = re.sub(r'<a href="report((?:\.zh)?)\.md"', r'<a href="index\1.html"', body)
     body = re.sub(r'<a href="code\.md[^"]*">(.*?)</a>', r"\1", body)  # the page stands alone

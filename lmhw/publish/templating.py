@@ -10,7 +10,7 @@ from pathlib import Path
 import jinja2
 from jinja2.runtime import Context
 
-from lmhw.errors import BuildError
+from lmhw.errors import BuildError, MarkupError
 from lmhw.publish.filters import FILTERS
 from lmhw.publish.languages import Bilingual
 from lmhw.publish.listing import listing
@@ -88,6 +88,22 @@ def precompile(templates: Iterable[str], overrides: Path | None) -> None:
             with _faults_located(name), suppress(jinja2.TemplateNotFound):
                 jinja.get_template(name)
                 waiting += _NAMED_TEMPLATE.findall(jinja.loader.get_source(jinja, name)[0])
+
+
+@contextmanager
+def markup_located(overrides: Path | None) -> Iterator[None]:
+    """Rendered text has no line numbers, so a fault in it is looked up in the user's templates."""
+    try:
+        yield
+    except MarkupError as error:
+        lines = error.typed.removeprefix("```math").strip().split("\n")
+        typed = re.compile(r"\s+".join(map(re.escape, lines[0].split())))
+        for path in sorted(overrides.rglob("*.j2")) if overrides else ():
+            text = path.read_text("utf-8", "replace")
+            if found := typed.search(text):
+                line = text.count("\n", 0, found.start()) + 1
+                raise BuildError(f"{path.name}, line {line}: {error}") from error
+        raise
 
 
 @contextmanager

@@ -37,6 +37,12 @@ def test_a_reference_may_come_before_its_label(page):
     assert '<span class="number">(1.2)</span>' in html
 
 
+def test_a_template_may_display_a_formula_between_double_dollars(page):
+    markdown, html = page("so $$ x = {{ 1 + 1 }}\n\n+ y $$ and $a$$b$")
+    assert "```math\nx = 2\n+ y\n```" in markdown
+    assert (html.count('<math display="block">'), html.count("<math>")) == (1, 2)
+
+
 def test_a_citation_has_the_number_of_its_entry(page):
     markdown, _ = page('{{ cite("nist") }} {{ cite("more") }} {{ cite("nist") }}{{ sources() }}')
     cited = re.findall(r"\[(\d)\\\]\]\(#([\w-]+)", markdown)
@@ -59,13 +65,14 @@ def test_each_edition_takes_its_own_passage(page):
         ("\n{{ absent }}", "test.md.j2, line 2: 'absent' is undefined"),
         ("{% if %}", "test.md.j2, line 1"),
         ('{% include "absent.j2" %}', "no template absent.j2"),
-        (r"$\frac{1$", "bad LaTeX"),
+        ("\n$\\frac{1$", "test.md.j2, line 2: bad LaTeX"),
+        ("\n\n$$\n\\bm a\n$$", "test.md.j2, line 4: GitHub does not render"),
         (r'{{ equation("\\nonsense") }}', "bad LaTeX"),
         (r"$\operatorname{diag}$", "GitHub does not render"),
-        ("costs $5\n\nor $6", "never closed"),
+        ("costs $5\n\nor $6", "test.md.j2, line 1: a $ is never closed"),
         ("| a |\n|---|\n| $|x|$ |", "bar"),
         ('{{ ref("fig:absent") }}', "dead reference to 'fig:absent'"),
-        ("[here](#absent)", "dead reference to #absent"),
+        ("[here](#absent)", "test.md.j2, line 1: dead reference: #absent"),
         ('{{ cite("absent") }}{{ sources() }}', "source 'absent'"),
         ("![plot](figures/absent.svg)", "not a figure"),
         ('{% call figure("absent", "") %}{% endcall %}', "no figure is named"),
