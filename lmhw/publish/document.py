@@ -80,7 +80,9 @@ class Document:
             f"![{alt if index == 0 else f'{alt} ({index + 1}/{len(panels)})'}]({path})"
             for index, path in enumerate(panels)
         ]
-        caption = f"**{label}.** {caller().strip()} <sub>{self.code_link(drawing.source)}</sub>"
+        caption, source = f"**{label}.** {caller().strip()}", self.code_link(drawing.source)
+        if self._draft and self._draft._has_code_page:  # else the name would lead nowhere
+            caption += f" <sub>{source}</sub>"
         return _wrap(
             f'<figure class="plot">{self._label(f"fig:{name}", label)}',
             "\n".join(images),
