@@ -13,7 +13,7 @@ from markdown_it.rules_inline import StateInline
 from lmhw.documents.limits import FORMULA_CHARACTERS, count_mark
 
 ENVIRONMENTS = (
-    r"(?:equation|align(?:at|ed)?|flalign|gather(?:ed)?|multline|eqnarray|displaymath|split"
+    r"(?:equation|align(?:at|ed)?|flalign|gather(?:ed)?|multline|eqnarray|displaymath|dmath|split"
     r"|array|cases|[pbBvV]?matrix)\*?"
 )
 # What may run on over blank lines, and over lines that look like a list or an underline.
@@ -162,7 +162,7 @@ def _line_reached(state: StateBlock, line: int, last: int) -> int:
 
 
 def table_with_maths(state: StateBlock, first: int, last: int, silent: bool) -> bool:
-    """The usual table, except that a bar inside a formula does not end its cell."""
+    """The usual table, except that a bar inside a formula or code does not end its cell."""
     source = state.src
     if first + 1 >= last or "|" not in source[state.bMarks[first] : state.eMarks[first]]:
         return False
@@ -184,20 +184,27 @@ def _cells(row: str) -> int:
 
 
 def _bars_masked(row: str, columns: int) -> str:
+    """The usual rule would drop any cell past the last column, so spare bars become text."""
     spare, pieces, position = max(0, _cells(row) - columns), [], 0
-    for start, end in _formulas_in(row):
+    for start, end in _formulas_and_code(row):
         bars = row[start:end].replace(r"\|", "").count("|")
         if bars <= spare:  # in "| cost ($) | price ($) |" the bar between the dollars is needed
-            pieces += [row[position:start], row[start:end].replace("|", MASKED_BAR)]
+            kept = re.sub(r"(?<!\\)\|" if row[start] == "`" else r"\|", MASKED_BAR, row[start:end])
+            pieces += [row[position:start], kept]
             spare, position = spare - bars, end
-    return "".join(pieces) + row[position:]
+    row = "".join(pieces) + row[position:]
+    inner = [bar.start() for bar in re.finditer(r"(?<!\\)\|(?!\s*$)", row)]
+    first = inner[-spare] if 0 < spare <= len(inner) else len(row)
+    return row[:first] + re.sub(r"(?<!\\)\|(?!\s*$)", MASKED_BAR, row[first:])
 
 
-def _formulas_in(row: str) -> Iterator[tuple[int, int]]:
+def _formulas_and_code(row: str) -> Iterator[tuple[int, int]]:
     end = 0
-    for opener in re.finditer(r"\$|\\\(|\\\$", row):
+    for opener in re.finditer(r"`[^`]+`|\$|\\\(|\\\$", row):
         start = opener.start()
-        if start >= end and (
-            span := long_span(row, start, len(row)) or inline_span(row, start, len(row))
-        ):
+        if start < end:
+            continue
+        if opener[0].startswith("`"):
+            yield start, (end := opener.end())
+        elif span := long_span(row, start, len(row)) or inline_span(row, start, len(row)):
             yield start, (end := span.end)

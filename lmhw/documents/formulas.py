@@ -22,9 +22,29 @@ _SYNONYMS = r"""
 \def\norm#1{\left\|#1\right\|} \def\abs#1{\left|#1\right|}
 \def\pdv#1#2{\frac{\partial #1}{\partial #2}}
 \def\tiny{} \def\scriptsize{} \def\footnotesize{} \def\small{} \def\normalsize{} \def\large{}
-\def\Large{} \def\LARGE{} \def\huge{} \def\Huge{}
-"""
+\def\Large{} \def\LARGE{} \def\huge{} \def\Huge{} \def\strut{} \def\nobreak{} \def\allowbreak{}
+\def\textup{\text} \def\textnormal{\text} \def\framebox{\fbox} \def\scr{\mathscr} \def\C{\mathbb C}
+\def\mathclap#1{{#1}} \def\mathrlap#1{{#1}} \def\mathllap#1{{#1}} \def\rlap#1{{#1}}
+\def\llap#1{{#1}} \def\shoveleft#1{#1} \def\shoveright#1{#1} \def\raisebox#1#2{\text{#2}}
+\def\cancelto#1#2{{\cancel{#2}}^{#1}} \def\nicefrac#1#2{{#1}/{#2}} \def\textcircled#1{\text{(#1)}}
+\def\centerdot{\cdot} \def\qed{\square} \def\qedhere{} \def\dd{\mathrm d}
+\def\dv#1#2{\frac{\dd #1}{\dd #2}} \def\red{\textcolor{red}} \def\blue{\textcolor{blue}}
+""" + "".join(
+    rf"\DeclareMathOperator\{name}{{{name}}}"
+    for name in ("tr", "Tr", "rank", "diag", "sgn", "Exp", "Log")
+)
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*+\})*+\}"
 _RESPELLINGS = {
+    rf"\\mathop\s*({_GROUP})\s*\\limits": r"\\operatorname*\1",
+    r"\\mathop\s*(\\[a-z]+\s*\\limits)": r"\1",
+    r"\\buildrel(.{1,80}?)\\over(?![a-z])": r"\\overset{\1}",
+    r"([_^]\s*\\)(rm|bf|it|sf|tt|cal)(?![a-zA-Z])": r"\1math\2",
+    r"\\eqno\s*(\{)?(\([^()]*\))(?(1)\})": r"\\tag*{\2}",
+    r"\\(?:begin|end)\{subequations\}": "",
+    r"(?<=matrix)\*\}(?:\[[lcr]\])?": "}",
+    r"(?<=\\hspace\{)([\d.]+)px": r"\1pt",
+    # Our typesetter would take the product μ*2 for a starred command.
+    r"(\\(?!operatorname|tag|[hv]space)[a-zA-Z]+)\*": r"\1 *",
     r"(\\(?:left|right|[bB]igg?[lr]?))\s*<": r"\1\\langle ",
     r"(\\(?:left|right|[bB]igg?[lr]?))\s*>": r"\1\\rangle ",
     r"(\\[hv]space)\*": r"\1",
@@ -40,7 +60,9 @@ _RESPELLINGS = {
     r"\xa0": " ",
 }
 # These lay out whole equations. Inside something else, each is as good as `aligned`.
-_LAYOUTS = r"(?:equation|displaymath|f?l?align(?:ed)?(?:at)?|split|eqnarray|gather(?:ed)?|multline)"
+_LAYOUTS = (
+    r"(?:equation|displaymath|dmath|f?l?align(?:ed)?(?:at)?|split|eqnarray|gather(?:ed)?|multline)"
+)
 _LAYOUT = re.compile(rf"\\(begin|end)\s*\{{({_LAYOUTS}\*?)\}}(?:\[[tbc]\])?")
 _STRUCTURE = re.compile(
     r"(?P<open>\\begin\s*\{[^{}]*\}|\\left(?![a-zA-Z])|\{)"
@@ -48,6 +70,8 @@ _STRUCTURE = re.compile(
     r"|(?P<row>\\\\)|(?P<column>&)|(?P<relation>=|\\approx\b)|\\.",
     re.DOTALL,
 )
+_TEXT = re.compile(r"(\\text(?:rm|bf|it|tt)?)\s*\{((?:\\.|[^{}$\\]|\$[^$]*\$)*+)\}")
+_IN_TEXT = re.compile(r"\$(?P<maths>[^$]+)\$|(?P<command>\\(?!text)[a-zA-Z]{2,})|\\.|[_#&^]")
 _NUMBERING = re.compile(r"\\(tag\*?|label|nonumber|notag)(?![a-zA-Z])")
 _STARTS_WITH_RELATION = re.compile(r"[&\s]*(?:=|\\(?:approx|simeq|equiv)\b)")
 
@@ -124,13 +148,18 @@ def _respelled(typed: str) -> str:
     latex = without_comments(typed)
     for pattern, meaning in _RESPELLINGS.items():
         latex = re.sub(pattern, meaning, latex)
-    latex = Macros(_SYNONYMS).expand(latex)
-    # Our typesetter has no maths inside text, so the text closes around it.
-    return re.sub(
-        r"\\text\{((?:[^{}$]*\$[^$]*\$)+[^{}$]*)\}",
-        lambda text: r"\text{" + re.sub(r"\$([^$]*)\$", r"}\1\\text{", text[1]) + "}",
-        latex,
-    )
+    return _TEXT.sub(_as_text, Macros(_SYNONYMS).expand(latex))
+
+
+def _as_text(text: re.Match[str]) -> str:
+    """Our typesetter has no maths inside text, so the text closes around it."""
+
+    def rewritten(piece: re.Match[str]) -> str:
+        if maths := piece["maths"] or piece["command"]:
+            return f"}}{maths}{text[1]}{{"
+        return {"_": r"\_", "#": r"\#", "&": r"\&", "^": "ˆ"}.get(piece[0], piece[0])
+
+    return f"{text[1]}{{{_IN_TEXT.sub(rewritten, text[2])}}}"
 
 
 def _rows(latex: str, line: int, at_typed_lines: bool, counted: bool = False) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-r"""The commands that a user defines with \newcommand, \def or \DeclareMathOperator."""
+r"""The commands that a user defines with \newcommand, \def, \newenvironment and their like."""
 
 import functools
 import re
@@ -7,15 +7,16 @@ from typing import NamedTuple
 from lmhw.documents import limits
 from lmhw.errors import InputError
 
-COMMAND = re.compile(r"\\(?:[A-Za-z]+|.)", re.DOTALL)
-_DEFINITION = re.compile(
-    r"\\(?P<how>(?:re)?newcommand|providecommand|DeclareMathOperator|g?def)\*?"
-    r"\s*(?:\{\s*(?P<braced>\\[A-Za-z]+)\s*\}|(?P<bare>\\[A-Za-z]+))"
+_COMMAND = re.compile(r"\\(?:[A-Za-z]+|.)", re.DOTALL)
+_USE = re.compile(rf"\\(?:begin|end)\{{[A-Za-z]+\*?\}}|{_COMMAND.pattern}", re.DOTALL)
+DEFINITION = re.compile(
+    r"\\(?P<how>(?:re)?new(?:command|environment)|providecommand|DeclareMathOperator|g?def|let)\*?"
+    r"\s*(?:\{\s*(?P<braced>\\?[A-Za-z]+\*?)\s*\}|(?P<bare>\\[A-Za-z]+)=?)"
     r"\s*(?:\[(?P<count>\d)\]\s*(?:\[(?P<default>[^\]]*)\])?|(?P<numbered>(?:#\d)*))"
 )
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
-_TOKEN = re.compile(rf"\s*({COMMAND.pattern}|\S|$)", re.DOTALL)
-OPTION = re.compile(r"\[([^\]]*)\]")
+_TOKEN = re.compile(rf"\s*({_COMMAND.pattern}|\S|$)", re.DOTALL)
+_OPTION = re.compile(r"\[([^\]]*)\]")
 
 
 def argument(latex: str, position: int) -> tuple[str, int]:
@@ -38,11 +39,17 @@ def without_comments(latex: str) -> str:
     return re.sub(r"(\\.)|%.*", lambda match: match[1] or "", latex)
 
 
+def _on_one_line(latex: str) -> str:
+    return without_comments(latex).replace("\n", " ")
+
+
 class Macro(NamedTuple):
     body: str
     arguments: int = 0
     default: str | None = None
     """The value of the first argument, if that is optional."""
+    is_final: bool = False
+    """\\let takes a command as it is now, so a later definition of that must not reach the body."""
 
 
 class Macros:
@@ -55,8 +62,8 @@ class Macros:
     def expand(self, latex: str, depth: int = 0) -> str:
         """`latex` without its definitions and with each use replaced. No line moves."""
         pieces, position = [], 0
-        while command := COMMAND.search(latex, position):
-            if definition := _DEFINITION.match(latex, command.start()):
+        while command := _USE.search(latex, position):
+            if definition := DEFINITION.match(latex, command.start()):
                 meaning, end = "", self._define(definition, latex)
             elif command[0] in self._known:
                 meaning, end = self._use(command, latex, depth)
@@ -71,17 +78,24 @@ class Macros:
 
     def _define(self, definition: re.Match[str], latex: str) -> int:
         body, end = argument(latex, definition.end())
-        if definition["how"] == "DeclareMathOperator":
+        name, how = definition["braced"] or definition["bare"], definition["how"]
+        if how == "DeclareMathOperator":
             body = rf"\operatorname{{{body}}}"
+        elif how.endswith("environment"):
+            ending, end = argument(latex, end)
+            self._known[rf"\end{{{name}}}"] = Macro(_on_one_line(ending))
+            name = rf"\begin{{{name}}}"
+        elif how == "let":
+            self._known[name] = self._known.get(body, Macro(body, is_final=True))
+            return end
         count = int(definition["count"] or len(definition["numbered"]) // 2)
-        macro = Macro(without_comments(body).replace("\n", " "), count, definition["default"])
-        self._known[definition["braced"] or definition["bare"]] = macro
+        self._known[name] = Macro(_on_one_line(body), count, definition["default"])
         return end
 
     def _use(self, command: re.Match[str], latex: str, depth: int) -> tuple[str, int]:
         macro, end, values = self._known[command[0]], command.end(), []
         if macro.default is not None:
-            option = OPTION.match(latex, end)
+            option = _OPTION.match(latex, end)
             values.append(option[1] if option else macro.default)
             end = option.end() if option else end
         while len(values) < macro.arguments:
@@ -98,7 +112,8 @@ class Macros:
             raise InputError(f"the macro {command[0]} expands without end, or past our limits")
         # A space keeps a command apart from a letter that lands beside it.
         spaced = (piece + " " * bool(re.search(r"\\[A-Za-z]+$", piece)) for piece in pieces)
-        meaning = self.expand("".join(spaced), depth + 1)
+        meaning = "".join(spaced)
+        meaning = meaning if macro.is_final else self.expand(meaning, depth + 1)
         follows_command = re.search(r"\\[A-Za-z]+$", latex[: command.start()][-30:])
         return " " * bool(follows_command) + meaning, end
 

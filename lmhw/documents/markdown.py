@@ -7,12 +7,13 @@ from urllib.parse import unquote
 
 from markdown_it import MarkdownIt
 from markdown_it.common.html_re import HTML_TAG_RE
-from markdown_it.rules_block import StateBlock
+from markdown_it.rules_block import StateBlock, code
 from markdown_it.rules_inline import StateInline, emphasis, image
 from markdown_it.token import Token
 from mdit_py_plugins.footnote import footnote_plugin
 
 from lmhw.documents import delimiters, limits
+from lmhw.documents.macros import DEFINITION
 
 # Any other tag is text, as in std::vector<double>.
 BLOCK_TAGS = frozenset(
@@ -26,9 +27,10 @@ TAGS = BLOCK_TAGS | frozenset(
 )
 _ATTRIBUTE = re.compile(r"""\s([\w-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
 _IMAGE_TAG = re.compile(r"""<img\s(?:"[^"]*"|'[^']*'|[^<>])*+>""", re.IGNORECASE)
-# Editors allow spaces and backslashes in the path, CSDN a size after it, Obsidian ![[name]].
+# Editors allow spaces and backslashes in the path, CSDN and pandoc a size, Obsidian ![[name]].
 _IMAGE = re.compile(
     r"!\[(?P<alt>(?:[^\[\]\n]|\[[^\[\]\n]*\])*+)\]\((?P<src>(?:[^()\n]|\([^()\n]*\))++)\)"
+    r"(?:\{ *width=\"?(?P<width>\d+(?:%|px)?)[^{}\n]*\})?"
     r"|!\[\[(?P<name>[^\]\[|\n]+)(?:\|[^\]\n]*)?\]\]"
 )
 _AFTER_PATH = re.compile(
@@ -43,7 +45,13 @@ _FORMULA_PICTURE = re.compile(
 _HIGHLIGHT = re.compile(r"(?<![A-Za-z0-9=)\]])==([^\s=][^=\n]{0,200}?)(?<=\S)==(?!=)")
 _CHINESE = re.compile(r"[\u2e80-\u9fff\uff00-\uffef“”‘’]")
 _CONTENTS = re.compile(r"\[\[?_?toc_?\]\]?|@\[toc\](?:\(.*\))?", re.IGNORECASE)
-_TIGHT_HEADING = re.compile(r"(#{2,6}(?=[^#\s])|#(?=[一-鿿]))(.*)")
+_HEADING = re.compile(
+    r"(?P<hashes>#{2,6}(?=[^# \t])|#(?=[一-鿿\u3000\xa0]))(?P<words>.*)"
+    r"|(?:<center>\s*)?<h(?P<level>[1-6])(?![^<>]*\bid=)[^<>]*>(?P<inner>.*)</h(?P=level)>"
+    r"(?:\s*</center>)?"
+)
+# Indented to look tidy: a formula, a picture, the inside of some HTML, or a Chinese paragraph.
+_NO_CODE = re.compile(rf"\$\$|!\[|</?(?:img|{'|'.join(sorted(BLOCK_TAGS))})[ >]|[一-鿿].*\$.+\$")
 
 
 @functools.cache
@@ -55,8 +63,10 @@ def parser(indented_code: bool) -> MarkdownIt:
     # HTML is read tag by tag, so that the maths and pictures between tags are found too.
     markdown.disable(["html_block", "html_inline", *([] if indented_code else ["code"])])
     blocks, inlines = markdown.block.ruler, markdown.inline.ruler
+    blocks.at("code", _indented_code)
     blocks.at("table", delimiters.table_with_maths, {"alt": ["paragraph", "reference"]})
     blocks.before("lheading", "editor_line", _editor_line, {"alt": ["paragraph"]})
+    blocks.before("lheading", "definition", _definition)
     blocks.before("lheading", "paragraph_with_spans", delimiters.paragraph_with_spans)
     inlines.before("escape", "maths", delimiters.maths)
     inlines.after("autolink", "tag", _tag)
@@ -66,22 +76,40 @@ def parser(indented_code: bool) -> MarkdownIt:
     return markdown
 
 
+def _indented_code(state: StateBlock, line: int, last: int, silent: bool) -> bool:
+    start = state.bMarks[line] + state.tShift[line]
+    is_text = _NO_CODE.match(state.src, start, min(state.eMarks[line], start + 500))
+    return not is_text and code(state, line, last, silent)
+
+
 def _editor_line(state: StateBlock, line: int, _last: int, silent: bool) -> bool:
-    """[TOC], and a heading without its space. "#include" stays text."""
+    """[TOC], and a heading in HTML or without its space. "#include" stays text."""
     text = state.src[state.bMarks[line] : state.eMarks[line]].strip()
-    heading = _TIGHT_HEADING.match(text)
+    heading = _HEADING.fullmatch(text)
     if not (heading or _CONTENTS.fullmatch(text)):
         return False
     if silent:
         return True
     state.line = line + 1
     if heading:
-        state.push("heading_open", f"h{len(heading[1])}", 1).map = [line, line + 1]
+        tag = f"h{heading['level'] or len(heading['hashes'])}"
+        words = heading["inner"] or (heading["words"] or "").rstrip("# ")
+        state.push("heading_open", tag, 1).map = [line, line + 1]
         inline = state.push("inline", "", 0)
-        inline.content, inline.map, inline.children = heading[2].rstrip("# "), [line, line + 1], []
-        state.push("heading_close", f"h{len(heading[1])}", -1)
+        inline.content, inline.map, inline.children = words.strip(), [line, line + 1], []
+        state.push("heading_close", tag, -1)
     else:
         state.push("contents", "", 0).map = [line, line + 1]
+    return True
+
+
+def _definition(state: StateBlock, line: int, _last: int, _silent: bool) -> bool:
+    """For pandoc, a \\newcommand needs no dollars."""
+    text = state.src[state.bMarks[line] : state.eMarks[line]].strip()
+    if not DEFINITION.match(text) or text.count("{") != text.count("}"):
+        return False
+    token = state.push("maths", "", 0)
+    token.content, token.map, state.line = text, [line, line + 1], line + 1
     return True
 
 
@@ -117,7 +145,8 @@ def _image(state: StateInline, silent: bool) -> bool:
             typed = (match["name"] or match["src"]).strip()[: limits.FORMULA_CHARACTERS]
             after = _AFTER_PATH.search(typed, max(0, len(typed) - 300))
             assert after is not None  # all of it is optional
-            address, width = typed[: after.start()].strip("<>"), after["width"] or ""
+            address = typed[: after.start()].strip("<>")
+            width = after["width"] or match["width"] or ""
             _push_picture(state, {"src": address, "alt": match["alt"] or "", "width": width})
         state.pos = match.end()
     elif not image(state, silent):  # the usual rule knows references, as in ![alt][1]
@@ -155,9 +184,10 @@ def _tag(state: StateInline, silent: bool) -> bool:
     name = re.split(r"[\s/>]", match[0].lstrip("</"))[0].lower() if match else ""
     if not match or name not in TAGS | {"img"}:
         return False
-    # As in vector<B> or a<b>c: the tag hangs on a word, and nothing closes it.
-    hangs = re.match(r"\w<\w>", text[start - 1 : start + 3], re.ASCII)
-    if hangs and f"</{name}>" not in rest.lower():
+    # As in vector<B> or "a <b and c> d": one letter, by a word or with words, that nothing closes.
+    after_word = re.fullmatch(r"\w", text[start - 1 : start], re.ASCII)
+    doubtful = re.fullmatch(r"<\w(?: [^=]*)?>" if after_word else r"<\w +\w[^=]*>", match[0])
+    if doubtful and f"</{name}>" not in rest.lower():
         return False
     if not silent:
         pairs = _ATTRIBUTE.findall(match[0])
@@ -190,9 +220,9 @@ def printable(text: str) -> str:
     return re.sub(r"[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
 
 
-def fenced(code: str, language: str = "") -> str:
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", code))])
-    return f"{fence}{language}\n{code.removesuffix(chr(10))}\n{fence}"
+def fenced(text: str, language: str = "") -> str:
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}{language}\n{text.removesuffix(chr(10))}\n{fence}"
 
 
 def plain_text(tokens: list[Token], line_break: str = " ") -> str:

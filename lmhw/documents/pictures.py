@@ -24,6 +24,7 @@ _SIGNATURES = {
     "avif": rb"....ftypavif",
     "svg": rb"(?:\xef\xbb\xbf)?(?:\s|<\?xml[^>]*>|<!--.*?-->|<!DOCTYPE svg[^>]*>)*+<svg\b",
 }
+_TEX_SUFFIXES = ("", ".png", ".jpg", ".jpeg", ".svg", ".pdf", ".eps")
 _REMOTE = re.compile(r"(?!file:)[a-z][a-z0-9+.-]+:|//", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 
@@ -96,4 +97,6 @@ def _candidates(document: Document, address: str) -> Iterator[Path]:
             steps = name.split("/")[1:]
             yield from (folder.joinpath(*steps[-kept:]) for kept in (3, 2, 1))
         if document.path.suffix == ".tex":
-            yield from (folder / f"{name}.{suffix}" for suffix in ("png", "jpg", "jpeg"))
+            listed = re.search(r"\\graphicspath\s*\{((?:\s*\{[^{}]*\}){1,20})", document.text)
+            for place in ("", *re.findall(r"\{(.*?)\}", listed[1] if listed else "")):
+                yield from (folder / f"{place}{name}{suffix}" for suffix in _TEX_SUFFIXES)

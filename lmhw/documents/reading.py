@@ -21,8 +21,16 @@ SUFFIXES = (*MARKDOWN, ".tex", ".ipynb", ".txt", ".log")
 """The kinds of file that we know. Any other text is read as a log."""
 
 _STORED_PICTURE = re.compile(r"data:image/[\w.+-]+;base64,([A-Za-z0-9+/=%]+)")
-_FRONT_MATTER = re.compile(r"---[ \t]*\n(?=[\w-]+:)(?:.*\n){1,100}?(?:---|\.\.\.)[ \t]*(?=\n|$)")
-_ABOUT = re.compile(r"""^(title|author|date): *(["']?)(.*?)\2 *$""", re.MULTILINE)
+# YAML, TOML as Hugo writes it, or Hexo's, which may lack the first rule.
+_FRONT_MATTER = re.compile(
+    r"""
+    \s*+ (?: (?:---|\+\+\+) [ \t]*\n (?= (?:(?:\s|\#.*\n)++[a-z])? [\w-]+ (?::|[ ]=) )
+           | (?= title:.*\n [a-z]+: ) )
+    (?:.*\n){1,100}? (?:---|\.\.\.|\+\+\+) [ \t]*(?=\n|$)
+    """,
+    re.VERBOSE,
+)
+_ABOUT = re.compile(r"""^(title|author|date)(?::| =)(?: *\n *- )? *(["']?)(.*?)\2 *$""", re.M)
 _WRAPPED_LINE = 60
 _ANCHOR = re.compile(r"\{#([\w:.-]+)[^{}]*\}$")
 
@@ -112,10 +120,8 @@ def _tokens(passage: Passage, macros: Macros, shared: dict[str, object]) -> list
 
 def _take_anchor(heading: Token, ending: Token) -> None:
     if ending.type == "text" and (anchor := _ANCHOR.search(ending.content)):
-        ending.content, heading.meta["anchor"] = (
-            ending.content[: anchor.start()].rstrip(),
-            anchor[1],
-        )
+        ending.content = ending.content[: anchor.start()].rstrip()
+        heading.meta["anchor"] = anchor[1]
 
 
 def _locate(inlines: list[Token], lines: Sequence[int], typed: list[str]) -> None:

@@ -31,7 +31,7 @@ _HEADINGS = {"chapter": 1, "section": 1, "subsection": 2, "subsubsection": 3, "p
 _STYLES = {"textbf": "strong", "emph": "em", "textit": "em", "texttt": "code", "underline": "u"}
 _STYLES |= {"caption": "center", "footnote": "small"}
 _OTHER_FILES = ("input", "include", "lstinputlisting")
-_POINTERS = ("ref", "cite", "url", "href")
+_POINTERS = ("ref", "autoref", "cref", "cite", "url", "href")
 _TAKE_TEXT = {*_HEADINGS, *_STYLES, *_OTHER_FILES, *_POINTERS, "title", "author", "date"}
 _TAKE_TEXT |= {"begin", "end", "includegraphics", "eqref"}
 # How many arguments of a command or an environment set the layout or a key, and are not words.
@@ -62,6 +62,8 @@ def read_tex(source: str) -> tuple[Passage, dict[str, str]]:
     """The file as Markdown, and its title, author and date."""
     translator = _Translator()
     latex = Macros().expand(_CODE_OR_COMMENT.sub(translator.set_aside, source.replace("\0", "")))
+    latex = re.sub(r"(\\begin|\\end) +\{", r"\1{", latex)
+    latex = latex.replace(r"\begin{math}", r"\(").replace(r"\end{math}", r"\)")
     preamble, _, body = latex.rpartition(r"\begin{document}")
     translator.markdown(preamble)  # for the title
     markdown = translator.markdown(body.partition(r"\end{document}")[0])
@@ -75,6 +77,7 @@ def read_tex(source: str) -> tuple[Passage, dict[str, str]]:
 class _Translator:
     def __init__(self) -> None:
         self.about: dict[str, str] = {}
+        self._equation_labels: set[str] = set()
         self._code: list[str] = []
         self._counts: dict[str, int] = {}
         self._open_tables = 0
@@ -104,7 +107,9 @@ class _Translator:
         pieces, position = [], 0
         while piece := _PIECE.search(latex, position):
             limits.count_mark(self._counts)
-            meaning, end = _maths(latex, piece.start()) or self._meaning(piece, depth)
+            if maths := _maths(latex, piece.start()):
+                self._equation_labels.update(re.findall(r"\\label\{([^{}]*)\}", maths[0]))
+            meaning, end = maths or self._meaning(piece, depth)
             lost_lines = latex.count("\n", piece.start(), end) - meaning.count("\n")
             pieces += [latex[position : piece.start()], meaning, "\n" * lost_lines]
             position = end
@@ -114,6 +119,8 @@ class _Translator:
         typed, latex, end = piece[0], piece.string, piece.end()
         if typed.startswith("\0"):
             return self._code[int(typed.strip("\0\n"))], end
+        if typed == "\\\\":
+            end = _after_options(latex, end)
         if self._open_tables and typed in _IN_TABLE:
             return _IN_TABLE[typed], end
         if typed.isspace():  # at the end of a line, Markdown would read it as a break
@@ -131,6 +138,8 @@ class _Translator:
             return f'<img src="{html.escape(text.strip())}">', after
         if name == "eqref":
             return rf"\eqref{{{text}}}", after
+        if name.endswith("ref") and text in self._equation_labels:
+            return rf"\(\ref{{{text}}}\)", after
         if name in _OTHER_FILES:  # we read no other file, and show it
             return f"`` {typed}{{{text}}} ``", after
         if name in _POINTERS:

@@ -30,6 +30,9 @@ def found(text, name="a.md"):
         ("$$\\newcommand{\\s}[1]{[#1]}$$\n$\\s a$", [("[a]", 2, False)]),
         ("a ![[公式]](https://www.zhihu.com/equation?tex=a+%2B+b)", [("a + b", 1, False)]),
         ("![](https://latex.csdn.net/eq?%5Cmu%20+1)", [("\\mu +1", 1, True)]),
+        ("a\n\n    $$\n    x\n    $$\n\n\t其中$y$", [("x", 4, True), ("y", 7, False)]),
+        ("\\newcommand{\\s}{a}\n\\def\\t{b}\n$\\s\\t$", [("a b", 3, False)]),
+        ("---\n\nNote: $x$\n\n---", [("x", 3, False)]),
         # A forgotten $$ must not turn the prose that follows into maths.
         ("$$\na\n\n然后\n$$\nb\n$$", [("b", 6, True)]),
         ("$$\na\n\n即\nb\n$$", [("a\n\n即\nb", 2, True)]),
@@ -111,6 +114,40 @@ def test_tex_keeps_its_lines_through_comments_macros_and_listings():
     typed = ["".join(line.split()) for line in chain.latex.split("\n")]
     assert typed == [r"\begin{align}x&=R_k[a", r"+b]_\times\\", r"&=0\end{align}"]
     assert (chain.line, last) == (9, Formula("e", 11, True))
+
+
+@pytest.mark.parametrize(
+    ("preamble", "opening", "closing"),
+    [
+        (r"\newcommand{\be}{\begin{equation}}\newcommand{\ee}{\end{equation}}", r"\be", r"\ee"),
+        (r"\def\be{\begin{eqnarray*}}\def\ee#1{\label{#1}\end{eqnarray*}}", r"\be", r"\ee{a}"),
+        (r"\def\be{$$}\let\ee=\be", r"\be", r"\ee"),
+        (r"\newcommand\be{\[}\newcommand\ee{\]}", r"\be", r"\ee"),
+        (r"\newenvironment{eq}[1]{\begin{align}}{\end{align}}", r"\begin{eq}{a}", r"\end{eq}"),
+        (r"\let\old\frac \renewcommand{\frac}{\old}", r"\begin{math}\frac12", r"\end{math}"),
+    ],
+)
+def test_a_macro_may_open_and_close_a_formula(preamble, opening, closing):
+    text = f"{preamble}\n\\begin{{document}}\n{opening}\nx=y\n{closing} so $z$\n\\end{{document}}"
+    first, second = parse(text, "a.tex").formulas
+    assert first.line + first.latex.split("x=y")[0].count("\n") == 4
+    assert "x=y" in first.latex
+    assert (second.latex, second.line) == ("z", 5)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "\n---\n# a comment\n\ntitle: 'T'\nauthor:\n  - A\n---",
+        '+++\ntitle = "T"\nauthor = "A"\n+++',
+        "title: T\nauthor: A\n---",
+    ],
+)
+def test_front_matter_is_no_text(head):
+    document = parse(f"{head}\n<center><h1 align=center>a</h1></center>\n##\u3000b")
+    line = head.count("\n") + 2
+    assert document.about == {"title": "T", "author": "A"}
+    assert document.parts == (Heading("a", line, 1), Heading("b", line + 1, 2))
 
 
 def test_a_notebook_names_its_cells_and_no_cell_runs_into_the_next():

@@ -50,6 +50,10 @@ def in_another_editor(markdown):
         ("# a {#b}", "a"),
         ("**结论：**因此。**（1）**见==重点==", "结论：因此。（1）见重点"),
         ("- [x] a", "☑ a"),
+        ("if a<b and c>d, 0 <p or q> 1", "if a<b and c>d, 0 <p or q> 1"),
+        ("<table>\n\n    <tr><td>$a$</td></tr>\n\n</table>", "a"),
+        ("|a|b|\n|-|-|\n|`c|d`|e|\n|f|g|h|i|\n|`j\\|k`|l", "ab c|de fg|h|i j|kl"),
+        (r"$$a \eqno(1)$$ $$b \eqno{(2)}$$", "a(1)b(2)"),
         (r"$$a \label{x}$$ $$b \tag{7} \label{y}$$ \eqref{x}$\eqref{y}$", "a(1)b(7)(1)(7)"),
     ],
 )
@@ -64,6 +68,12 @@ def test_a_reader_sees_their_words_and_no_markup(text, shown):
         (r"a \\ b", r"\begin{gathered} a \\ b \end{gathered}"),
         (r"\begin{split} a &= b \cr &= c \end{split}", r"\begin{aligned}a&=b\\&=c\end{aligned}"),
         (r"\text{if $x$ is}", r"\text{if }x\text{ is}"),
+        (r"\mu*2 \\Exp", r"\mu * 2 \\ Exp"),
+        (r"x^\rm T \tr A", r"x^{\mathrm T} \operatorname{tr} A"),
+        (r"\mathop{\arg{\min}}\limits_x", r"\operatorname*{\arg{\min}}_x"),
+        (r"\mathop \sum \limits_i \buildrel a \over =", r"\sum\limits_i \overset{a}="),
+        (r"\text{max_iter \rho #1}", r"\text{max\_iter }\rho\text{ \#1}"),
+        (r"\begin{bmatrix*}[r] a \end{bmatrix*}", r"\begin{bmatrix} a \end{bmatrix}"),
         (r"\color{#f00} x", r"\color{red} x"),
         (r"\begin{array}{*{20}{c}} a \end{array}", r"\begin{array}{c} a \end{array}"),
     ],
@@ -101,6 +111,8 @@ def test_each_note_stands_at_its_row_or_after_its_block():
         r"![](D:\notes\图 片\a (1).png)",
         "![][1]\n\n[1]: <图 片/a (1).png>",
         '<IMG width=30% src="图 片/a (1).png" />',
+        "![](图 片/a (1).png){width=50%}",
+        "text\n\n\t![](图 片/a (1).png)",
         "![[图 片/a (1).png|300]]",
         f"![]({EMBEDDED})",
     ],
@@ -110,6 +122,15 @@ def test_a_picture_is_embedded_however_its_editor_names_it(tmp_path, image):
     (tmp_path / "图 片" / "a (1).png").write_bytes(PNG)
     html = typeset(parse(image, path=tmp_path / "a.md"), roots=[tmp_path], warn=pytest.fail)
     assert [attributes["src"] for tag, attributes in Page(html).tags if tag == "img"] == [EMBEDDED]
+
+
+def test_tex_finds_its_pictures_and_the_numbers_of_its_equations(tmp_path):
+    (tmp_path / "figs").mkdir()
+    (tmp_path / "figs" / "a.png").write_bytes(PNG)
+    text = r"\graphicspath{{x/}{figs/}}\includegraphics{a}\[b\label{c}\] see\\[2mm]\ref{c}"
+    page = Page(typeset(parse(text, "a.tex", tmp_path / "a.tex"), warn=pytest.fail))
+    assert ("img", {"src": EMBEDDED, "alt": ""}) in page.tags
+    assert "".join(page.text.split()) == "b(1)see1"
 
 
 def test_only_pictures_inside_the_roots_are_embedded(tmp_path):

@@ -90,7 +90,8 @@ class HtmlWriter:
         prepared = self._prepared
         if fault := prepared.faults.get(node):
             typed = f"<code>{escape(fault.typed)}</code>"
-            return self._trusted(f'<span class="fault">{typed} {escape(fault.reason)}</span>')
+            marked = f'<span class="fault">{typed} {escape(fault.reason)}</span>'
+            return self._trusted(f"<p>{marked}</p>\n" if node.block else marked)
         match node.type:
             case "text":
                 return escape(node.content)

@@ -27,6 +27,7 @@ _SAFE_VALUES = {
     "colspan": r"\d\d?",
     "rowspan": r"\d\d?",
     "width": r"[\d.]+(?:%|px)?",
+    "height": r"[\d.]+(?:px)?",
 }
 _SAFE_STYLE = re.compile(
     r"(?<![\w-])(?:color|text-align|font-weight|font-style|zoom|width|(?:page-)?break-after)"
@@ -190,6 +191,8 @@ def safe_attributes(node: Node) -> dict[str, str]:
     safe = {
         k: v for k, v in typed.items() if k in _SAFE_VALUES and re.fullmatch(_SAFE_VALUES[k], v)
     }
+    if "width" in safe:  # a picture that a phone narrows must keep its shape
+        safe.pop("height", None)
     if style := _SAFE_STYLE.findall(typed.get("style", "")):
         safe["style"] = "; ".join(style)
     if "href" in typed and _SAFE_LINK.match(typed["href"]):
