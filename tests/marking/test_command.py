@@ -115,3 +115,9 @@ def test_a_class(lmhw_command, tmp_path):
     assert len(pages) == 5
     assert not any("data:image/png" in page for page in pages)
     assert "swapped without its minus" in (out / "index.html").read_text("utf-8")
+
+
+def test_our_own_report_has_no_false_line(lmhw_command):
+    (file,) = json.loads(lmhw_command("check", ROOT / "report" / "report.md", "--json")[1])["files"]
+    assert [link for link in file["links"] if link["verdict"] == "false"] == []
+    assert set(file["answers"].values()) == {"right"}

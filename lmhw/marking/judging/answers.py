@@ -33,7 +33,8 @@ class Answers:
     def take(self, sides: Sequence[Reading], links: Sequence[Link]) -> str:
         """Note what a chain gives for its targets. Returns the section of our report about them."""
         if sides[0].points.topic is q.Topic.LM:
-            self._step_chains.append(sides)
+            limits = (at for at, link in enumerate(links, 1) if link.verdict is Mark.APPROXIMATE)
+            self._step_chains.append(sides[: next(limits, None)])  # a limit of μ is not the step
             return SECTIONS["eq9"]
         keys = [named_block(side) for side in sides]
         first = sides[keys.index(next(filter(None, keys), ""))] if any(keys) else None

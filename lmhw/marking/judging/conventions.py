@@ -37,7 +37,7 @@ def mark(document: Document) -> Derivations:
     # A plus sign on g12 alone is a slip. It takes more than that to show another convention.
     writes_noise = any(spelling.base in "nη" for spelling in _above_the_bar(found))
     may_subtract = writes_noise or habits.blocks_from_zero or _SAYS_SUBTRACTED.search(document.text)
-    foreseen = Walk(found, Reader(habits, {}, {}), Judge(effort=0)).reader.first_definitions
+    foreseen = Walk(found, Reader(habits, {}, {}), Judge(explains=False)).reader.first_definitions
 
     def walked(choices: Choices, judge: Judge) -> Walk:
         return Walk(found, Reader(habits, choices, foreseen), judge)
@@ -100,7 +100,7 @@ def _best_choices(
     """Try one choice at a time, and keep it if it mends more links than it breaks."""
 
     def tried(choices: Choices) -> tuple[float, dict[Hashable, list[int]]]:
-        walk = walked(choices, Judge(effort=0))
+        walk = walked(choices, Judge(explains=False))
         return sum(map(_cost, (*walk.links, *walk.others))), walk.options
 
     choices: dict[Hashable, int] = {}

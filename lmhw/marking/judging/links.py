@@ -37,6 +37,7 @@ _ONLY_QUOTED = Phrase("Quoting the misprint is not your error.")
 class Judge:
     """`effort` bounds the search for slips in a document: an edit costs the length of its link."""
 
+    explains: bool = True  # a trial of conventions only counts the links that fail
     effort: int = 300_000
 
     def link(self, earlier: list[Reading], new: Reading, prose: str = "") -> Link:
@@ -123,7 +124,7 @@ class Judge:
     ) -> Slip | None:
         nearly = None
         for slip, closeness in (
-            slips.tried(before, new, is_equation, only) if self.effort > 0 else ()
+            slips.tried(before, new, is_equation, only) if self.explains and self.effort > 0 else ()
         ):
             if closeness >= Agreement.COURSE:
                 return slip

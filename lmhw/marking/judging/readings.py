@@ -88,6 +88,10 @@ class Reader:
     def is_sure_of(self, letter: Letter) -> bool:
         return self._familiarity(letter, self.topic) > 1
 
+    def is_guess(self, letter: Letter) -> bool:
+        is_defined = self._key(letter, self.topic) in self._defined
+        return self.entry(letter).trust is Trust.GUESS and not is_defined
+
     def is_established(self, letter: Letter) -> bool:
         """Whether a letter already has a meaning that a student can get wrong."""
         usual = self.entry(letter).trust is Trust.SHORTHAND
@@ -115,7 +119,7 @@ class Reader:
         assert body.written
         assert body.tree
         key, index = self._key(letter, self.topic), index_of(letter.spelling)
-        if self.is_established(letter):  # that may still be meant
+        if self.entry(letter).meanings:  # a definition may be for one passage only
             self.options["redefined", key] = [1]
         if self._choices.get(("redefined", key)):
             return

@@ -43,6 +43,15 @@ def definition(
     return Link(link.line, Mark.TRUE, (why, *value.notes), defines=True)
 
 
+def unless_guessed(reader: Reader, pair: tuple[Reading, Reading], link: Link) -> Link:
+    """A link that no small edit mends may mean something else by a letter that we guessed."""
+    guessed = [each for side in pair for each in letters_of(side.side) if reader.is_guess(each)]
+    if not (guessed and link.verdict is Mark.FALSE and link.slip in ("other", "stray")):
+        return link
+    why = Phrase("It is not clear what {letter} stands for.", letter=guessed[0].label)
+    return Link(link.line, Mark.UNREAD, (why,))
+
+
 def is_no_claim(reader: Reader, head: Reading, pair: tuple[Reading, Reading], link: Link) -> bool:
     """Whether an equation says nothing about the homework's derivations."""
     left, right = pair

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from lmhw.marking.findings import Link, Mark
@@ -10,7 +11,7 @@ from lmhw.marking.judging.answers import SECTIONS, Answers
 from lmhw.marking.judging.links import Judge
 from lmhw.marking.judging.matrices import block_by_block
 from lmhw.marking.judging.readings import Reader, Reading, closeness, named_block
-from lmhw.marking.judging.roles import definition, is_no_claim
+from lmhw.marking.judging.roles import definition, is_no_claim, unless_guessed
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import Agreement, agreement, holds
 from lmhw.marking.meaning.points import Points
@@ -48,7 +49,7 @@ class Walk:
             before, after = sides[max(0, at - 1) : at], sides[at + 1 : at + 2]
             for end, start in _halves(side):
                 whole = self._meet(side, before + after)
-                halves = max(self._meet(end, before), self._meet(start, after))
+                halves = self._meet(end, before) + self._meet(start, after)
                 in_one_row = before and after and after[0].line == side.line
                 if halves > whole or (in_one_row and not whole and len(start.tokens) == 1):
                     parts = [[*sides[:at], end], *self._parted([start, *sides[at + 1 :]])]
@@ -67,6 +68,8 @@ class Walk:
             links[0] = replace(links[0], verdict=Mark.FALSE, why=(relabelled,), slip="label")
         for at, name, body in ((0, sides[0], sides[1:]), (-1, sides[-1], sides[-2::-1])):
             links[at] = definition(self.reader, name, body, links[at], on_left=at == 0)
+        if self._judge.explains:
+            links = [*map(partial(unless_guessed, self.reader), pairwise(sides), links)]
         section = self.answers.take(sides, links)
         if sides[0].tree and sides[-1].tree:
             self._last_form[sides[0].tree] = sides[-1]
