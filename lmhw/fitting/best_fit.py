@@ -11,7 +11,7 @@ from lmhw.arrays import Array
 from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.descent import Descent, descend
 from lmhw.fitting.diagnostics import is_plainly_right, misses_a_stretch, patterned_along
-from lmhw.fitting.loss import closest
+from lmhw.fitting.loss import OUTLYING, closest, typical_residual
 from lmhw.fitting.options import Options
 from lmhw.fitting.start import StartSearch
 from lmhw.fitting.start.projection import linear_parameters
@@ -111,6 +111,10 @@ def _lowest(problem: FitProblem, options: Options) -> Outcome:
     options.progress("trying other starts")
     attempts = max(options.multistart, PERSISTENCE if patterned_along(first) else 0)
     other, thorough = search(THOROUGH_ROWS, {}, attempts, first.result.x)
+    if options.loss is not None:  # a poor start may not have shown how close a curve can come
+        closest_known = max(typical_residual(problem, other), options.loss_scale or 0)
+        if first.far_rows.any() and first.typical_residual > OUTLYING * closest_known:
+            first = replace(first, is_dragged=True)
     # A second descent over very many rows is spared if the sample shows where it would end.
     is_costly = len(problem.data) > 10 * THOROUGH_ROWS and first.converged
     if (is_costly and thorough.ranks_alike(first.result.x, other)) or not problem.is_usable(other):

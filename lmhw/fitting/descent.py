@@ -111,7 +111,8 @@ def descend(problem: FitProblem, start: Array, options: Options, strategy: Strat
         in_place = not settled.far_rows.any() or np.allclose(
             cost.problem.residual(x), previous.problem.residual(x), rtol=0.1, atol=0
         )
-        if settled.typical_residual > OUTLYING * max(cost.scale, first_spread):
+        at_first = max(first_spread, problem.finest_scale(x), problem.quantisation)
+        if settled.typical_residual > OUTLYING * max(at_first, options.loss_scale or 0):
             return replace(settled, is_dragged=True)
         if settled.result.reason is Stop.EVALUATIONS or not (in_place or settled.converged):
             return settled  # another round would only fail more slowly
