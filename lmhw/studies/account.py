@@ -1,7 +1,7 @@
 """A diagnosis in words, the same for the terminal and the page."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -106,11 +106,14 @@ def _replay(diagnosis: Diagnosis) -> Iterator[Phrase]:
 
 
 def _rule(diagnosis: Diagnosis) -> Iterator[Phrase]:
-    if changes := read_rule(diagnosis.program.sample.rule).in_words():
+    sample = diagnosis.program.sample
+    if sample.rule:
+        rule, usual = read_rule(sample.rule), "H" if sample.strategy == "gavin-1" else "I"
+        changes = replace(rule, damping=rule.damping or usual).in_words()
         listed = reduce(lambda a, b: Phrase("{first}, {second}", first=a, second=b), changes)
-        yield Phrase("That strategy is changed: {changes}.", changes=listed)
+        yield Phrase("That strategy, but with {changes}.", changes=listed)
         yield from [Phrase("Check that you meant this.")] * (diagnosis.difference is None)
-    if "reject" in diagnosis.program.sample.rule:
+    if "reject" in sample.rule:
         yield Phrase("Of rejections in a row, the log shows only the product.")
 
 
