@@ -17,6 +17,7 @@ BYTE_ORDER_MARKS = {
 SAMPLE_BYTES = 1 << 16
 CONTROL_CHARACTER = re.compile(r"[\x00-\x06\x0e-\x19]")
 CHINESE_WORD = re.compile(rb"(?<![a-z\x80-\xff])([\xa1-\xfe]{2})+(?![a-z\x80-\xff])|[\xa1-\xfe]{4}")
+PRIVATE_USE = re.compile(r"[\ue000-\uf8ff]")
 WESTERN_ACCENT = re.compile(rb"(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])|[a-z][\x80-\xff]{2}[a-z]")
 
 
@@ -80,11 +81,11 @@ def _decode_unknown(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    """GBK or Windows-1252, judged by the words that are not plain ASCII."""
+    """GBK, Big5 or Windows-1252, judged by the words that are not plain ASCII."""
     from charset_normalizer import from_bytes
 
     try:
-        content.decode("gb18030")
+        as_gbk = content.decode("gb18030")
     except UnicodeDecodeError:
         return "cp1252"
     lines = [line for line in content.splitlines() if not line.isascii()]
@@ -92,7 +93,9 @@ def _code_page(content: bytes) -> str:
     # Chinese is pairs of high bytes; Western accents stand alone or inside a Latin word. A short
     # header is too little for statistics, so they only settle what this leaves open.
     if CHINESE_WORD.search(sample):
-        return "gb18030"
+        # Big5 keeps its commonest characters and its punctuation where GBK has none.
+        is_big5 = PRIVATE_USE.search(as_gbk) and "\ufffd" not in content.decode("cp950", "replace")
+        return "cp950" if is_big5 else "gb18030"
     if WESTERN_ACCENT.search(sample):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=["gb18030", "cp1252"]).best()

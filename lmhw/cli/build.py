@@ -67,7 +67,15 @@ def run(arguments: argparse.Namespace) -> int:
         if browsers and page in files:
             progress(f"printing {name}")
             files[name] = pdf.printed(files[page], browsers)
+    outdated = [
+        out / name
+        for name, page in pdf.PRINTED.items()
+        if page in files and name not in files and (out / name).is_file()
+        if not folder.holds(out / page, files[page])
+    ]
     folder.write(out, files, command="build", inputs=inputs, warn=warn)
+    for path in outdated:
+        warn(f"{path} is now older than the page; add --pdf to print it again")
     print(f"Wrote {len(files)} files; open {out / 'index.html'}")
     return 0
 

@@ -78,6 +78,10 @@ def write(
                 )
 
 
+def holds(path: Path, content: bytes) -> bool:
+    return _checksum_on_disk(path) == _checksum(content)
+
+
 @contextlib.contextmanager
 def _explained(folder: Path) -> Iterator[None]:
     try:

@@ -167,10 +167,10 @@ def test_a_log_is_one_listing():
     assert parse("$ a\n---\n$ b\n", "run.log").parts == (Code("$ a\n---\n$ b\n", 1),)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "gbk"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "gbk", "big5"])
 def test_any_usual_encoding_is_read(tmp_path, encoding):
-    (tmp_path / "a.md").write_bytes("# 第三章作业\r\n阻尼因子 $μ_0$\r\n".encode(encoding))
-    expected = (Heading("第三章作业", 1, 1), Prose("阻尼因子", 2), Formula("μ_0", 2, False))
+    (tmp_path / "a.md").write_bytes("# 第三章作業\r\n阻尼因子 $μ_0$\r\n".encode(encoding))
+    expected = (Heading("第三章作業", 1, 1), Prose("阻尼因子", 2), Formula("μ_0", 2, False))
     assert read(tmp_path / "a.md").parts == expected
 
 
