@@ -94,6 +94,12 @@ class Document:
     def formulas(self) -> list[Formula]:
         return [part for part in self.parts if isinstance(part, Formula)]
 
+    @property
+    def images(self) -> list[str]:
+        """The address of each picture, as typed."""
+        inlines = (child for token in self.tokens for child in token.children or ())
+        return [str(each.attrs.get("src", "")) for each in inlines if each.type == "picture"]
+
     def place(self, line: int) -> Phrase:
         """A line as its author would look for it: "line 7", or "cell 3, line 2"."""
         cell = max((cell for cell in self.cells if cell.line <= line), default=None)

@@ -9,7 +9,6 @@ from lmhw.figures.drawing import Drawing
 from lmhw.publish import parts
 from lmhw.publish.config import Config
 from lmhw.publish.results import library_versions, results_json
-from lmhw.publish.workers import workers
 
 EDITIONS = {"en": "", "zh": ".zh"}
 
@@ -26,6 +25,8 @@ def build(
             from lmhw.publish.own_document import own_document
 
             return own_document(config, warn, note_input)
+    from lmhw.publish.workers import workers
+
     manuscript = None
     if config.chapters:
         from lmhw.publish.manuscript import Manuscript

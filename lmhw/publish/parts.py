@@ -100,10 +100,13 @@ def benchmarks() -> Part:
 
 
 def own(config: "Config", plotted: Sequence["Logged"]) -> Part:
-    from lmhw.figures.own import drawings
     from lmhw.studies.own import study
 
     results = study(config.strategies, config.runs, config.logs, plotted, config.reference)
+    if not (plotted or config.has_own_chapter):
+        return _part(results)  # with nothing to draw, matplotlib need not load
+    from lmhw.figures.own import drawings
+
     return _part(results, drawings)
 
 

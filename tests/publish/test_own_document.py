@@ -80,9 +80,16 @@ def test_a_log_that_diverges_is_still_plotted(build):
 
 
 def test_a_result_that_cannot_be_placed_is_marked_with_its_line(build):
-    out, warnings = build("![](lmhw:runs)\n\n![](lmhw:rnus)\n\n![](absent.log)")
-    assert re.findall(r"a\.md, line (\d)", warnings) == ["1", "3", "5"]
-    assert (out / "index.html").read_text("utf-8").count('class="fault"') == 3
+    out, warnings = build("![](lmhw:runs)\n\n![](lmhw:rnus)\n\n![](a.log)\n![](lmhw:logs-table)")
+    assert re.findall(r"a\.md, line (\d)", warnings) == ["1", "3", "5", "6"]
+    assert (out / "index.html").read_text("utf-8").count('class="fault"') == 4
+
+
+def test_a_build_says_when_it_leaves_a_pdf_out_of_date(build):
+    out, _ = build("words")
+    (out / "report.pdf").write_bytes(b"%PDF")
+    assert build("words")[1] == ""
+    assert "report.pdf is now older than the page" in build("other words")[1]
 
 
 def test_a_write_up_never_lands_on_our_report(build, root, tmp_path, contents, lmhw_command):

@@ -1,7 +1,6 @@
 """What both formats need of a user's document: its pictures, formulas, headings and faults."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -51,7 +50,7 @@ class Prepared:
         lang: str = "en",
         top_level: int = 2,
         prefix: str = "text",
-        computed: Mapping[str, object] | None = None,
+        computed: Mapping[str, list[str] | Phrase] | None = None,
         title: str | None = None,
         warn: Callable[[str], None],
     ) -> None:
@@ -60,7 +59,7 @@ class Prepared:
         `computed` has the addresses of the figures that we draw, and a `Phrase` for any we cannot.
         """
         self.document, self.lang, self.prefix = document, lang, prefix
-        self._warn = warn
+        self._warn, self._roots, self._computed = warn, roots, computed or {}
         self.blocks = Node(document.tokens).children
         self.title = "" if title is None else self._take_title(title)
         nodes = [node for block in self.blocks for node in block.walk()]
@@ -76,20 +75,14 @@ class Prepared:
         self.rows: dict[Node, list[Row]] = {}
         self.pictures: dict[Node, Picture] = {}
         self._number([node for node in nodes if node.type == "maths"])
-        sizes: Counter[str] = Counter()
+        self._picture_bytes = 0
         for node in nodes:
             if node.type == "unclosed":
                 self._fail(node, Phrase("this formula is never closed"), node.content)
             elif node.type == "maths":
                 self._check_formula(node)
-            elif node.type == "picture" and address(node) not in (computed or {}):
-                self._load(node, roots, sizes)
-            elif (
-                node.type == "picture"
-                and computed
-                and isinstance(reason := computed[address(node)], Phrase)
-            ):
-                self._fail(node, reason, address(node))
+            elif node.type == "picture":
+                self._load(node)
 
     def level(self, heading: Node) -> int:
         return min(6, int(heading.tag[1]) + self._shift)
@@ -114,11 +107,9 @@ class Prepared:
         It stays a heading if the whole is `known` to have another title.
         """
         first = next((block for block in self.blocks if block.type != "contents"), None)
-        if first is None or first.tag != "h1" or "$" in words(first):
+        if first is None or [block for block in self.blocks if block.tag == "h1"] != [first]:
             return ""
-        if known not in ("", words(first)):
-            return ""
-        if sum(block.tag == "h1" for block in self.blocks if block.type == "heading") > 1:
+        if "$" in words(first) or known not in ("", words(first)):
             return ""
         self.blocks = [block for block in self.blocks if block is not first]
         return words(first)
@@ -158,15 +149,20 @@ class Prepared:
             reason = Phrase("this formula cannot be typeset ({cause})", cause=cause)
             self._fail(node, reason, node.content)
 
-    def _load(self, node: Node, roots: Sequence[Path] | None, sizes: Counter[str]) -> None:
-        try:
-            if sizes.total() > limits.ALL_PICTURES_BYTES:
-                size = limits.ALL_PICTURES_BYTES // 10**6
-                raise UnusableError(Phrase("the pictures pass {size} MB in all", size=size))
-            self.pictures[node] = picture = pictures.load(self.document, address(node), roots)
-            sizes[address(node)] += len(picture.content)
-        except UnusableError as error:
-            self._fail(node, error.args[0], address(node))
+    def _load(self, node: Node) -> None:
+        source = address(node)
+        if source in self._computed:
+            if isinstance(reason := self._computed[source], Phrase):
+                self._fail(node, reason, source)
+        elif self._picture_bytes > limits.ALL_PICTURES_BYTES:
+            size = limits.ALL_PICTURES_BYTES // 10**6
+            self._fail(node, Phrase("the pictures pass {size} MB in all", size=size), source)
+        else:
+            try:
+                self.pictures[node] = pictures.load(self.document, source, self._roots)
+                self._picture_bytes += len(self.pictures[node].content)
+            except UnusableError as error:
+                self._fail(node, error.args[0], source)
 
     def _fail(self, node: Node, reason: Phrase, typed: str) -> None:
         self.faults[node] = Fault(translate(self.lang, reason), typed)
