@@ -32,11 +32,8 @@ _CHOICES: dict[str, list[Any]] = {
 }
 
 
-def measure(count: int = 100, seed: int = 0, shared: Path | None = None) -> dict[str, Any]:
-    """Seconds are processor time for one log, without the start-up of Python.
-
-    `shared` holds the folders programs/ and logs/ of real logs, each with its expected.json.
-    """
+def measure(count: int = 100, seed: int = 0) -> dict[str, Any]:
+    """Seconds are processor time for one log, without the start-up of Python."""
     seconds: list[float] = []
 
     def diagnosed(logs: Iterable[str]) -> list[Diagnosis]:
@@ -63,7 +60,6 @@ def measure(count: int = 100, seed: int = 0, shared: Path | None = None) -> dict
         "wrong_jacobians_passed": sum(map(_cleared, wrong)),
         "median_seconds": statistics.median(seconds),
         "worst_seconds": max(seconds),
-        "real": real_scores(shared) if shared else None,
     }
 
 
@@ -81,7 +77,10 @@ def is_right(diagnosis: Diagnosis, program: Program) -> bool:
 
 
 def real_scores(shared: Path) -> dict[str, dict[str, int]]:
-    """For students' own programs and for published logs: how many runs, and how many are right."""
+    """For students' own programs and for published logs: how many runs, and how many are right.
+
+    `shared` holds them in the folders programs/ and logs/, each with its expected.json.
+    """
     scores = {}
     for name, judge in (("programs", suits_program), ("logs", _suits_log)):
         right: list[bool] = []
