@@ -151,7 +151,7 @@ def _triple(text: str, margin: str) -> list[str]:
 
 def _finished(draft: _Draft) -> LoggedRun:
     columns = [list(column) for column in zip(*draft.rows.values(), strict=True)]
-    if any(map(_has_fixed_places, columns)):
+    if _has_fixed_places(columns[0]) or _has_fixed_places(columns[0] + columns[1]):
         figures = [figure for words in columns for figure in _as_printed(words, alone=True)]
     else:  # in one format, the two columns show its precision together
         figures = _as_printed(columns[0] + columns[1])

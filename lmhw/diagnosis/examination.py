@@ -64,10 +64,10 @@ class Examination:
             search.done |= confirmed
             return
         yield from (right.changed(**mu) for right in rights for mu in self._first_mu_as_printed())
-        likely = confirmed or self.later_digits
-        if not (likely or self._walked(METHODS[:2], work.SHORT_WALK).digits):
+        likely = confirmed or self.later_digits or self._walked(METHODS[:2], work.SHORT_WALK).digits
+        if not likely:
             yield from self._mistaken(rights)  # quicker than a long walk that fails
-        walk = self.walk = self._walked(METHODS, work.WALK)
+        walk = self.walk = self._walked(METHODS, work.WALK if likely else work.STAGE)
         # The quadratic's rows fit many truths and starts, and only its ending tells which.
         walked = walk.digits > SURE and walk.broken != self.run.last + 1
         search.done |= confirmed or (walked and problem.net_cost - walk.digits < -3 * SURE)

@@ -13,7 +13,7 @@ _ROUND_SPACINGS = [*decimals(1, -3, 0), 1e-4, 2e-4, 5e-4, 0.0025, 0.015, 0.025, 
 _ROUND_SPACINGS += [1 / count for count in (30, 60, 80, 120, 150, 300, 600, 700, 800, 1500)]
 _FRACTIONS = [1 / count for count in _ROUND_COUNTS]
 _ALL_SPACINGS = Scale.of(dict.fromkeys([*decimals(3, -4, 1), *_FRACTIONS], 0.0))
-_HINTS, _MOST_HINTS = 4, 20_000
+_HINTS, _MOST_HINTS = 4, 4000
 
 Layout = tuple[list[float], list[int]]
 

@@ -94,7 +94,8 @@ class ProgramSearch:
         """Each guess that fails makes the next on its problem less likely."""
         horizon = math.inf  # once a problem is beyond doubt, only its near rivals are tried
         while self._queue and self._queue[0][0] < horizon and self.data.work < self.budget:
-            if self.data.work > limit and self._queue[0][0] > -2 * SURE and not self.done:
+            promising = self._queue[0][0] < -2 * SURE
+            if self.data.work > limit + 2 * work.STAGE * promising and not self.done:
                 return
             _, index = heapq.heappop(self._queue)
             exam = self._examinations[index]

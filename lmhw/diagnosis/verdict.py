@@ -85,7 +85,8 @@ class Diagnosis:
         if self.findings:
             return Verdict.MISTAKE
         # A rule that was read off the log may be no more than a mistake, described.
-        mimics = self.program.sample.rule and any(tie.mistakes for tie in self.ties)
+        rule = self.program.sample.rule
+        mimics = rule and any(tie.mistakes and tie.sample.rule != rule for tie in self.ties)
         unsure = self.difference or self.cut_short or mimics
         return Verdict.UNEXPLAINED if unsure else Verdict.REPRODUCED
 
@@ -165,7 +166,7 @@ def _conclude(search: ProgramSearch) -> Diagnosis:
     untested = ["acceptance"] if stalled else _untested(run, program, result)
     ties = _ties(best, others)
     valid: bool | None = not program.spoils_steps
-    if stalled or (valid and any(tie.spoils_steps for tie in ties)):
+    if stalled or (valid and any(v.changes_jacobian for tie in ties for v in tie.variations)):
         valid = None
     return Diagnosis(
         run, program, result, None, end, findings, ties, None, valid, stalled, untested, assumed

@@ -9,12 +9,12 @@ SHARE = 400_000
 """What each run may use even so, in a log of many."""
 STAGE = 100_000
 """The most for one piece of a stage: its lattices, or its weighing."""
-WALK = 400_000
-SHORT_WALK = 25_000
+WALK = 450_000
+SHORT_WALK = 30_000
 
 
 def of_evaluation(points: int) -> float:
-    return 25 + 0.01 * points
+    return 35 + 0.015 * points
 
 
 def of_replay(trials: int, points: int) -> float:

@@ -99,6 +99,11 @@ def test_prose_and_other_solvers_are_not_taken_for_a_log(text):
     assert diagnose(text, required=False) == []
 
 
+def test_values_of_mu_that_happen_to_line_up_keep_their_six_digits():
+    text = "\n".join(f"iter: {k} chi= {7e5 / 9**k:g} mu= {2**k / 1000:g}" for k in range(6))
+    assert not runs(text)[0].rows[0].mu.matches(0.00101)
+
+
 def test_unknown_labels_are_read_with_a_warning():
     assert "its second for μ" in read_runs(PASTES["unknown labels"])[1][0]
 
