@@ -30,7 +30,7 @@ _FRONT_MATTER = re.compile(
     """,
     re.VERBOSE,
 )
-_ABOUT = re.compile(r"""^(title|author|date)(?::| =)(?: *\n *- )? *(["']?)(.*?)\2 *$""", re.M)
+_ABOUT = re.compile(r"""^(title|author|date)(?::| =)(?:\n *- )? *(["']?)(.*?)\2$""", re.M)
 _WRAPPED_LINE = 60
 _ANCHOR = re.compile(r"\{#([\w:.-]+)[^{}]*\}$")
 
@@ -79,7 +79,8 @@ def _read_markdown_or_log(text: str, suffix: str) -> tuple[Passage, dict[str, st
     if suffix not in MARKDOWN and not re.search(r"\$\$|\\begin\{|^```", text, re.MULTILINE):
         return Passage(fenced(text), [1, *lines, lines[-1]]), {}
     front = front_matter[0] if (front_matter := _FRONT_MATTER.match(text)) else ""
-    about = {key: value for key, _, value in _ABOUT.findall(front)}
+    trimmed = "\n".join(line.rstrip()[:1000] for line in front.split("\n"))
+    about = {key: value for key, _, value in _ABOUT.findall(trimmed)}
     return Passage(text[len(front) :], lines[front.count("\n") :]), about
 
 

@@ -14,6 +14,7 @@ from lmhw.publish.github import for_github, with_dollars
 from lmhw.publish.html import to_html
 from lmhw.publish.templating import markup_located, render
 
+_WRITTEN = "chapters/written.md.j2"
 _MARKER = re.compile(r"<!-- lmhw:[\w-]+ -->")
 
 
@@ -44,31 +45,40 @@ def page_files(
 
     Without a `font`, one is cut for the page's formulas.
     """
-    draft = Document(lang, drawings, None)
-    render(template, {**context, **draft.functions(), "lang": lang}, overrides)
+
+    def written(document: Document) -> str:
+        variables = {**context, **document.functions(), "lang": lang}
+        text = render(template, variables, overrides)
+        if inserts and not _MARKER.search(text):  # a user's template from before `chapters`
+            text += "\n" + render(_WRITTEN, variables, overrides)
+        return text
+
+    written(draft := Document(lang, drawings, None))
     document = Document(lang, drawings, draft)
-    context = {**context, **document.functions(), "lang": lang}
     with markup_located(overrides):
-        markdown = for_github(render(template, context, overrides))
+        markdown = for_github(written(document))
         body = to_html(markdown, document.panels)
     # The editions link to each other in the format that the reader has open.
     body = re.sub(r'<a href="report((?:\.zh)?)\.md"', r'<a href="index\1.html"', body)
     body = re.sub(r'<a href="code\.md[^"]*">(.*?)</a>', r"\1", body)  # the page stands alone
     heading = re.search(r"<h1>(.*?)</h1>", body, re.DOTALL)
     title = re.sub(r"<[^>]*>", "", heading[1]) if heading else "lmhw"
+    context = {**context, **document.functions(), "lang": lang}
     if maths == "dollars":
         markdown = with_dollars(markdown)
     if inserts:
         if set(inserts) - set(_MARKER.findall(markdown)):
-            raise BuildError(f'{template} lacks {{% include "chapters/written.md.j2" %}}')
+            raise BuildError(f"{_WRITTEN} leaves out some pieces of the chapters")
         markdown = _MARKER.sub(lambda found: inserts[found[0]].markdown, markdown)
         body = _MARKER.sub(lambda found: inserts[found[0]].html, body)
-        context = {**context, "css": render("page/document.css", {}, overrides)}
     if inserts or font is None:
         font = font_for(body)
     page = render(
         "page.html.j2", {**context, "title": title, "body": body, "font": font}, overrides
     )
+    if inserts:  # here, since a user's page.html.j2 may know nothing of it
+        css = render("page/document.css", {}, overrides)
+        page = page.replace("</style>", f"{css}</style>", 1)
     files = {f"report{suffix}.md": markdown, f"index{suffix}.html": page, **document.panels}
     return {path: text.encode("utf-8", "replace") for path, text in files.items()}
 

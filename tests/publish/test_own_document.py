@@ -85,6 +85,16 @@ def test_a_result_that_cannot_be_placed_is_marked_with_its_line(build):
     assert (out / "index.html").read_text("utf-8").count('class="fault"') == 4
 
 
+def test_a_template_that_knows_no_chapters_is_followed_by_them(build, tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "own_document.md.j2").write_text("# Mine")
+    (tmp_path / "mine" / "page.html.j2").write_text("<style></style>{{ body }}")
+    (tmp_path / "a.toml").write_text('templates = "mine"')
+    out, _ = build("words", "--config", "a.toml")
+    assert (out / "report.md").read_text("utf-8") == "# Mine\n\nwords\n"
+    assert "img { max-width" in (out / "index.html").read_text("utf-8")
+
+
 def test_a_build_says_when_it_leaves_a_pdf_out_of_date(build):
     out, _ = build("words")
     (out / "report.pdf").write_bytes(b"%PDF")
