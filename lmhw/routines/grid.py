@@ -1,17 +1,23 @@
 """Their [F G] beside what it should be, block by block."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from lmhw.arrays import Array, Mask
 from lmhw.phrase import Phrase
-from lmhw.routines.comparison import Rounding, Tolerance, is_zero, size
 from lmhw.routines.judgement import PARTS, Finding, Grade
-from lmhw.routines.layout import BIASES
+from lmhw.routines.layout import BIASES, known
 from lmhw.routines.samples import Samples
-from lmhw.routines.search import Reading, given, known
+from lmhw.routines.schemes import blocks
+from lmhw.routines.search import Reading
 from lmhw.routines.slips import Difference
+from lmhw.routines.tolerance import (
+    Tolerance,
+    holds_acceleration,
+    is_zero,
+    left_out,
+    of_blocks,
+    size,
+)
 
 WHITE_NOISES = "accel", "accel_k", "accel_k1", "gyro", "gyro_k", "gyro_k1"
 SHORTEST_MEMORY = 1.0  # s: a bias that decays faster is a wrong block, not a Gauss–Markov model
@@ -20,111 +26,120 @@ SHORTEST_MEMORY = 1.0  # s: a bias that decays faster is a wrong block, not a Ga
 class Grid:
     """Its masks have a row and a column for each block row and column of [F G]."""
 
-    def __init__(self, samples: Samples, rounding: Rounding, reading: Reading) -> None:
-        self.samples, self.reading = samples, reading
+    def __init__(self, samples: Samples, rounding: Tolerance, reading: Reading) -> None:
+        self.samples, self.rounding, self.reading = samples, rounding, reading
         self.rows, self.columns = reading.state, reading.names
-        self.theirs, self.ours = given(samples), reading.expected(samples)
-        self.tolerance = Tolerance.of(samples, rounding, self.rows, self.columns)
-        self.known = known(self.rows, self.columns)
+        self.theirs = blocks(np.dstack([samples[key] for key in "FG" if key in samples]))
+        self.ours = reading.expected(samples)
+        self._ours_for: dict[object, Array] = {}
+        self.tolerance = of_blocks(samples, rounding, self.rows, self.columns)
         self.white = [j for j, name in enumerate(self.columns) if name in WHITE_NOISES]
-        self._alternatives: dict[tuple[bytes, ...], Array] = {}
-        self.zero = is_zero(self.ours)
-        self.left_out = self.tolerance.left_out(self.theirs) & self.known & ~self.zero
-        self.exact = self.tolerance.excess(self.theirs, self.ours, exactly=True) <= 1
-        self.decaying = [
-            i for i, part in enumerate(self.rows) if part in BIASES and self._decays(i)
-        ]
+        self.known, self.zero = known(self.rows, self.columns), is_zero(self.ours)
+        self.left_out = left_out(self.theirs, self.rows, self.columns) & self.known & ~self.zero
+        filled = self.known & ~self.zero & ~self.left_out
+        self._rivals = self._settle_signs(filled)
 
-        near = self.tolerance.excess(self.theirs, self.ours) <= 1
-        near[self.decaying, self.decaying] = True
-        # Jᵣ transposed is near Jᵣ, but ours with a slip, to the last digit, is no approximation.
+        self.exact = rounding.admits(self.theirs, self.ours)
+        self.decaying = [i for i, row in enumerate(self.rows) if row in BIASES and self._decays(i)]
+        near = self.tolerance.admits(self.theirs, self.ours)
+        self.differs = self.known & ~near & ~self.left_out
+        self.differs[self.decaying, self.decaying] = False
         self.slips = {
-            (i, j): self.difference(i, j, exactly=near[i, j]).simple_slip()
-            for i, j in np.argwhere(self.known & ~(self.exact | self.zero | self.left_out))
-            if i != j or i not in self.decaying
+            (i, j): slip
+            for i, j in np.argwhere(filled & ~self.exact)
+            if (i != j or i not in self.decaying)
+            and (slip := self._fine_slip(i, j) if near[i, j] else self.at(i, j).simple_slip())
         }
-        self.differs: Mask = self.known & ~near & ~self.left_out
-        for cell, slip in self.slips.items():
-            self.differs[cell] |= slip is not None
-        self.confirmed = self.known & ~(self.differs | self.zero | self.left_out)
-        self.negated = self.differs & (self.tolerance.excess(self.theirs, -self.ours) <= 1)
+        for cell in self.slips:
+            self.differs[cell] = True
+        self.confirmed = filled & ~self.differs
 
     def name(self, i: int, j: int) -> str:
         count = len(self.rows)
         return f"f{i + 1}{j + 1}" if j < count else f"g{i + 1}{j - count + 1}"
 
-    def grade(self, i: int, j: int) -> Grade:
-        cases: list[tuple[Mask, Grade]] = [
-            (~self.known, "unchecked"),
-            (self.differs, "differs"),
-            (self.zero, "zero"),
-            (self.left_out, "left_out"),
-            (self.exact, "exact"),
-        ]
-        return next((grade for mask, grade in cases if mask[i, j]), "first_order")
-
     def names(self, mask: Mask) -> str:
         return ", ".join(sorted(self.name(i, j) for i, j in np.argwhere(mask)))
 
-    def findings(self) -> Iterator[Finding]:
-        torn, undecided = self._torn_columns(), self._common_sign() is None
-        for i, j in np.argwhere(self.differs | self.confirmed):
-            if j in torn and (self.negated[i, j] or (undecided and self.confirmed[i, j])):
-                opposite = self.confirmed if self.negated[i, j] else self.negated
-                others = self.names(opposite & (np.arange(len(self.columns)) == j))
-                how = Phrase("has the wrong sign, unless the fault is in {others}", others=others)
-            elif self.differs[i, j]:
-                each = self.difference(i, j)
-                how = self.slips.get((i, j)) or each.mixed_up_input() or each.unexplained()
-            else:
-                continue
-            row, column = PARTS[self.rows[i]], PARTS[self.columns[j]]
-            meaning = Phrase("{row} by {column}", row=row, column=column)
-            yield Finding(self.name(i, j), meaning, how)
+    def grades(self, unchecked: Mask) -> dict[str, Grade]:
+        masks = [unchecked | ~self.known, self.differs, self.zero, self.left_out, self.exact]
+        grades = np.select(
+            masks, ["unchecked", "differs", "zero", "left_out", "exact"], "first_order"
+        )
+        return {self.name(*cell): grades.item(cell) for cell in np.ndindex(grades.shape)}
 
-    def with_likeliest_signs(self) -> "Grid":
-        """A column of G may have either sign. Where its blocks leave that open, follow the rest."""
-        torn, sign = self._torn_columns(), self._common_sign()
-        if not (torn and sign):
-            return self
-        numbered = enumerate(self.reading.noise, len(self.rows))
-        noise = tuple(column._replace(sign=sign) if j in torn else column for j, column in numbered)
-        return Grid(self.samples, self.tolerance.rounding, self.reading._replace(noise=noise))
+    def findings(self, unchecked: Mask) -> list[Finding]:
+        hows = {
+            cell: Phrase("has the wrong sign, unless the fault is in {others}", others=others)
+            for cell, others in self._rivals.items()
+        }
+        for i, j in np.argwhere(self.differs):
+            if (i, j) not in hows:
+                hows[i, j] = self.explanation(i, j) or self.at(i, j).unexplained()
+        return sorted(
+            Finding(self.name(i, j), _meaning(self.rows[i], self.columns[j]), how)
+            for (i, j), how in hows.items()
+            if not unchecked[i, j]
+        )
 
-    def _torn_columns(self) -> list[int]:
-        """The white noises whose blocks disagree in sign: evenly, or in all columns of a sensor."""
-        against, with_it = self.negated.sum(axis=0), self.confirmed.sum(axis=0)
-        mixed = [j for j in self.white if against[j] and with_it[j]]
+    def explanation(self, i: int, j: int) -> Phrase | None:
+        return self.slips.get((i, j)) or self.at(i, j).mixed_up_input()
+
+    def at(self, i: int, j: int) -> Difference:
+        def ours_for(changes: Samples) -> Array:
+            key = tuple((name, value.tobytes()) for name, value in changes.items())
+            if key not in self._ours_for:
+                self._ours_for[key] = self.reading.expected(self.samples | changes)
+            return np.asarray(self._ours_for[key][i, j])
+
+        tolerance = Tolerance(np.asarray(self.tolerance.relative)[i, j], self.rounding.absolute)
+        return Difference(self.theirs[i, j], self.ours[i, j], tolerance, self.samples, ours_for)
+
+    def _fine_slip(self, i: int, j: int) -> Phrase | None:
+        """Jᵣ transposed is near Jᵣ, but a slip that fits to the last digit is no approximation."""
+        each = self.at(i, j)._replace(tolerance=self.rounding)
+        if holds_acceleration(self.rows[i], self.columns[j]):
+            return each.simple_slip() or each.misused_bias("accel_bias")
+        is_turn = self.rows[i] == self.columns[j] == "attitude"
+        return each.simple_slip() or (each.misused_bias("gyro_bias") if is_turn else None)
+
+    def _settle_signs(self, filled: Mask) -> dict[tuple[int, int], str]:
+        """A column of G may have either sign. If its blocks disagree, evenly or in all columns of a
+        sensor, it takes the other columns' sign. Returns the suspects, each with its opponents."""
+        agree, oppose = (
+            filled & self.tolerance.admits(self.theirs, s * self.ours) for s in (1, -1)
+        )
+        oppose &= ~agree
+        mixed = [j for j in self.white if agree[:, j].any() and oppose[:, j].any()]
         settled = {self.columns[j].split("_")[0] for j in self.white if j not in mixed}
-        return [
+        torn = [
             j
             for j in mixed
-            if against[j] == with_it[j] or self.columns[j].split("_")[0] not in settled
+            if agree[:, j].sum() == oppose[:, j].sum()
+            or self.columns[j].split("_")[0] not in settled
         ]
-
-    def _common_sign(self) -> int | None:
-        """The sign that all the other white noises share, if they do."""
-        others = set(self.white) - set(self._torn_columns())
-        signs = {self.reading.noise[j - len(self.rows)].sign for j in others}
-        return signs.pop() if len(signs) == 1 else None
+        noise = dict(enumerate(self.reading.noise, len(self.rows)))
+        signs = {noise[j].sign for j in self.white if j not in torn}
+        suspects: dict[tuple[int, int], str] = {}
+        for j in torn:
+            sides = [np.flatnonzero(side[:, j]).tolist() for side in (oppose, agree)]
+            if signs == {-noise[j].sign}:
+                noise[j] = noise[j]._replace(sign=-noise[j].sign)
+                self.ours[:, j] *= -1
+                sides.reverse()
+            for side, other in [sides] if len(signs) == 1 else [sides, sides[::-1]]:
+                suspects |= {(i, j): ", ".join(self.name(k, j) for k in other) for i in side}
+        self.reading = self.reading._replace(noise=tuple(noise.values()))
+        return suspects
 
     def _decays(self, i: int) -> bool:
         """Whether a bias's diagonal block is exp(−δt/τ), with one τ for each axis."""
-        block, dt = self.theirs[:, i, i], self.samples["dt"][:, None]
-        rates = (1 - block.diagonal(axis1=1, axis2=2)) / dt
-        rate = rates[dt.argmax()]
-        model = np.eye(3) * (1 - rate * dt)[:, None]
-        fits = size(block - model) <= 0.1 * rate.max() * dt[:, 0] + self.tolerance.rounding.relative
+        block, dt = self.theirs[i, i], self.samples["dt"]
+        rate = (1 - block[dt.argmax()].diagonal()) / dt.max()
+        model = np.eye(3) * (1 - rate * dt[:, None, None])
+        fits = size(block - model) <= 0.1 * rate.max() * dt + self.rounding.relative
         return bool(fits.all() and rate.min() > 0 and rate.max() * SHORTEST_MEMORY <= 1.001)
 
-    def difference(self, i: int, j: int, exactly: bool = False) -> Difference:
-        def ours_for(samples: Samples) -> Array:
-            key = tuple(value.tobytes() for value in samples.values())
-            if key not in self._alternatives:
-                self._alternatives[key] = self.reading.expected(samples)
-            return self._alternatives[key][:, i, j]
 
-        rounding, relative = self.tolerance.rounding, self.tolerance.first_order[:, i, j]
-        relative = np.full_like(relative, rounding.relative) if exactly else relative
-        theirs, ours = self.theirs[:, i, j], self.ours[:, i, j]
-        return Difference(theirs, ours, relative, rounding.absolute, self.samples, ours_for)
+def _meaning(row: str, column: str) -> Phrase:
+    return Phrase("{row} by {column}", row=PARTS[row], column=PARTS[column])

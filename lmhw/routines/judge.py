@@ -3,23 +3,20 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from lmhw.phrase import Phrase
-from lmhw.routines import samples as inputs
-from lmhw.routines.comparison import Rounding
-from lmhw.routines.doubts import doubts
+from lmhw.routines.doubts import blind_spots, doubts, of_another_scheme
 from lmhw.routines.grid import Grid
 from lmhw.routines.judgement import PARTS, Judgement, listed
 from lmhw.routines.layout import MOST_BLOCKS, MOTION
 from lmhw.routines.next_state import NextState
-from lmhw.routines.samples import Samples
+from lmhw.routines.samples import Samples, probe, read
 from lmhw.routines.search import nearest
+from lmhw.routines.tolerance import rounding
 
 
 def judge_file(path: str) -> Judgement:
     """Judge a JSON list of samples. Raises `InputError` if it is malformed."""
-    samples, unread = inputs.read(path)
+    samples, unread = read(path)
     judgement = judge(samples)
     if not unread:
         return judgement
@@ -34,13 +31,12 @@ def check_jacobians(function: Callable[..., object]) -> Judgement:
     or (F, G), or a dictionary with the keys "F" and perhaps "G", "rotation_k1", "position_k1" and
     "velocity_k1". The result has `verdict` and `wrong_blocks`, and prints as a full account.
     """
-    return judge(inputs.probe(function))
+    return judge(probe(function))
 
 
 def judge(samples: Samples) -> Judgement:
-    warnings = list(inputs.blind_spots(samples))
     for key, fewest in (("F", len(MOTION)), ("G", 2)):
-        width = samples[key].shape[-1] if key in samples else 3 * fewest
+        width = samples[key].shape[2] if key in samples else 3 * fewest
         if width % 3 or not fewest <= width // 3 <= MOST_BLOCKS:
             reason = Phrase(
                 "{key} has {width} columns; known layouts have {fewest} to {most} blocks of three.",
@@ -50,23 +46,24 @@ def judge(samples: Samples) -> Judgement:
                 most=MOST_BLOCKS,
             )
             return Judgement(reason)
-    rounding = Rounding.of(samples)
-    next_state = NextState(samples, rounding)
-    reading = nearest(samples, rounding, next_state.possible_schemes())
-    grid = Grid(samples, rounding, reading).with_likeliest_signs()
-    step, step_warnings = next_state.faults(reading.scheme)
-    blocks, doubt = sorted(grid.findings()), next(doubts(grid), None)
-    if step_warnings and not (doubt or blocks or step):
+    lost = rounding(samples)
+    next_state = NextState(samples, lost)
+    grid = Grid(samples, lost, nearest(samples, lost, next_state.possible_schemes()))
+    step, notes, warnings = next_state.check(grid.reading.scheme)
+
+    # Every scheme turns the body alike, and has the same F up to the order δt.
+    excused = of_another_scheme(grid)
+    is_certain = (grid.differs & ~excused).any() or any(f.name == "rotation_k1" for f in step)
+    doubt = next(doubts(grid), None)
+    if excused.any() and not doubt:
+        excuse = Phrase("{name} may belong to another scheme.", name=grid.names(excused))
+        doubt, warnings = (None, [*warnings, excuse]) if is_certain else (excuse, warnings)
+    elif warnings and not (doubt or step or is_certain):
         doubt = Phrase("every block is right, but the next state fits no known scheme.")
-    return Judgement(
-        doubt,
-        grid.reading,
-        {grid.name(*cell): grid.grade(*cell) for cell in np.ndindex(grid.differs.shape)},
-        blocks,
-        step,
-        [*_notes(grid), *next_state.notes(reading.scheme)],
-        [*step_warnings, *warnings],
-    )
+    unchecked = excused & (doubt is None)
+    grades, blocks = grid.grades(unchecked), grid.findings(unchecked)
+    notes, warnings = [*_notes(grid), *notes], [*warnings, *blind_spots(grid)]
+    return Judgement(doubt, grid.reading, grades, blocks, step, notes, warnings)
 
 
 def _notes(grid: Grid) -> Iterator[Phrase]:

@@ -1,6 +1,6 @@
 """What was found, as data and in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Literal, NamedTuple
@@ -84,15 +84,14 @@ class Judgement:
             return Phrase("Right, as far as these samples can show.")
         return Phrase("Right: each block agrees with the derivative of the step.")
 
-    def account(self) -> Iterator[tuple[Phrase, list[Phrase]]]:
+    def account(self) -> list[tuple[Phrase, Sequence[str]]]:
         """Labelled groups of lines, the most pressing first."""
-        if self.findings:
-            yield Phrase("Differs") if self.unknown_because else Phrase("Mistake"), self.sentences
-        yield from self.background()
+        label = Phrase("Differs") if self.unknown_because else Phrase("Mistake")
+        return [(label, self.sentences), *self.background()] if self.findings else self.background()
 
-    def background(self) -> Iterator[tuple[Phrase, list[Phrase]]]:
+    def background(self) -> list[tuple[Phrase, Sequence[str]]]:
         """The warnings, and what the routine was found to be."""
-        groups = [(Phrase("Caution"), list(self.warnings))]
+        groups: list[tuple[Phrase, Sequence[str]]] = [(Phrase("Caution"), self.warnings)]
         if reading := self.reading:
             label = Phrase("Most like") if self.unknown_because else Phrase("Scheme")
             noise = [PARTS[column.source] for column in reading.noise]
@@ -100,9 +99,9 @@ class Judgement:
                 (label, [reading.scheme.name]),
                 (Phrase("State"), [listed([PARTS[part] for part in reading.state])]),
                 (Phrase("Noise"), [listed(noise)] if noise else []),
-                (Phrase("Conventions"), list(self.notes)),
+                (Phrase("Conventions"), self.notes),
             ]
-        return (group for group in groups if group[1])
+        return [group for group in groups if group[1]]
 
     def as_json(self) -> dict[str, object]:
         reading = self.reading
@@ -125,9 +124,6 @@ class Judgement:
         return "\n".join([self.headline, *lines])
 
 
-def listed(items: Sequence[str]) -> Phrase:
+def listed(items: Sequence[str]) -> str:
     """The items with the commas of the reader's language."""
-    first = Phrase("{item}", item=items[0])
-    return reduce(
-        lambda head, item: Phrase("{head}, {item}", head=head, item=item), items[1:], first
-    )
+    return reduce(lambda head, item: Phrase("{head}, {item}", head=head, item=item), items)

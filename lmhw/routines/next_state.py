@@ -3,17 +3,15 @@
 Many sound routines take a finer step than they differentiate, so any known scheme will do.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.phrase import Phrase
-from lmhw.routines.comparison import Rounding, first_order_error, size
 from lmhw.routines.judgement import Finding
-from lmhw.routines.samples import NEXT_STATE, Samples, lengths, turn
-from lmhw.routines.schemes import MIDPOINT, SCHEMES, Scheme, Steps
+from lmhw.routines.samples import NEXT_STATE, Samples
+from lmhw.routines.schemes import MIDPOINT, SCHEMES, Scheme, reached
 from lmhw.routines.slips import Difference
+from lmhw.routines.tolerance import Tolerance, first_order_error, lengths, size, turn
 
 MEANINGS = {
     "rotation_k1": Phrase("the step’s turn"),
@@ -27,19 +25,18 @@ FAR_TOO_LARGE = 5  # times what one step can do
 class NextState:
     """The given parts of the next state, held against every known scheme."""
 
-    def __init__(self, samples: Samples, rounding: Rounding) -> None:
-        self.keys = [key for key in NEXT_STATE if key in samples]
-        if "position_k1" in self.keys and not samples["position_k1"].any():
-            self.keys.remove("position_k1")  # p ← p + v δt leaves out the term in δt²
-        steps = Steps(samples)
-        self._differences = {
-            scheme: {key: _difference(key, scheme, steps, samples, rounding) for key in self.keys}
-            for scheme in SCHEMES
-        }
-        self.misfits = {
-            scheme: [key for key, each in differences.items() if not each.fits(each.ours)]
-            for scheme, differences in self._differences.items()
-        }
+    def __init__(self, samples: Samples, rounding: Tolerance) -> None:
+        self.samples, self.rounding = samples, rounding
+        # A position of zero is no fault: p ← p + v δt leaves out the term in δt².
+        self.keys = [
+            k for k in NEXT_STATE if k in samples and (k != "position_k1" or samples[k].any())
+        ]
+        self.misfits: dict[Scheme, list[str]] = {scheme: [] for scheme in SCHEMES}
+        for key, ours in reached(samples, SCHEMES).items():
+            if key in self.keys:
+                each = self._difference(key, MIDPOINT)
+                for k in np.flatnonzero(~each.tolerance.admits(each.theirs, _added(ours, samples))):
+                    self.misfits[SCHEMES[k]].append(key)
 
     def possible_schemes(self) -> dict[Scheme, bool]:
         """The schemes that F and G may have, and whether the step has them too.
@@ -49,71 +46,76 @@ class NextState:
         denied = all("position_k1" in self.misfits[s] for s in SCHEMES if s.semi_implicit)
         return {s: not self.misfits[s] for s in SCHEMES if not (s.semi_implicit and denied)}
 
-    def nearest(self, differentiated: Scheme) -> Scheme:
-        """The step's scheme. It must advance the position as F and G assume."""
-        alike = (s for s in SCHEMES if s.semi_implicit == differentiated.semi_implicit)
-        return min((differentiated, *alike), key=lambda scheme: len(self.misfits[scheme]))
-
-    def notes(self, differentiated: Scheme) -> Iterator[Phrase]:
-        scheme = self.nearest(differentiated)
+    def check(self, differentiated: Scheme) -> tuple[list[Finding], list[Phrase], list[Phrase]]:
+        """What is wrong, notes on what was found, and warnings of what cannot be judged."""
         if not self.keys:
-            yield Phrase("The step itself is not checked: no next state is given.")
-        elif not self.misfits[differentiated]:
-            yield Phrase("The next state agrees with this scheme.")
-        elif not self.misfits[scheme]:
-            yield Phrase("The step takes another scheme: {scheme}.", scheme=scheme.name)
-
-    def faults(self, differentiated: Scheme) -> tuple[list[Finding], list[Phrase]]:
-        """What is wrong, and warnings about what cannot be judged."""
-        scheme, findings, warnings = self.nearest(differentiated), [], []
-        for key in self.misfits[scheme]:
-            suspects = [self._differences[s][key] for s in (scheme, differentiated, MIDPOINT)]
-            how = next(filter(None, _explanations(key, suspects)), None)
-            if how or not _from_elsewhere(key, suspects[0]):
-                findings.append(Finding(key, MEANINGS[key], how or suspects[0].unexplained()))
-                continue
-            warnings.append(
-                Phrase(
-                    "{key} is not judged. It may come from an unknown scheme; or else the step did "
-                    "not start from rest at the origin, with no gravity.",
-                    key=key,
+            return [], [Phrase("The step itself is not checked: no next state is given.")], []
+        # The step must advance the position as F and G assume.
+        alike = (s for s in SCHEMES if s.semi_implicit == differentiated.semi_implicit)
+        scheme = min((differentiated, *alike), key=lambda s: len(self.misfits[s]))
+        findings, warnings = [], []
+        for key in self.keys:
+            suspects = [self._difference(key, s) for s in (scheme, differentiated, MIDPOINT)]
+            each = suspects[0]
+            if key not in self.misfits[scheme]:
+                is_exact = each.tolerance._replace(relative=self.rounding.relative).admits(
+                    *each[:2]
                 )
-            )
-        return findings, warnings
+                how = None if is_exact else each.misused_bias(f"{_sensor(key)}_bias")
+            elif not (how := _explanation(key, suspects)) and _from_elsewhere(key, each):
+                warnings.append(
+                    Phrase(
+                        "{key} is not judged. It may come from an unknown scheme; or else the step "
+                        "did not start from rest at the origin, with no gravity.",
+                        key=key,
+                    )
+                )
+            else:
+                how = how or each.unexplained()
+            if how:
+                findings.append(Finding(key, MEANINGS[key], how))
+        if findings or warnings:
+            return findings, [], warnings
+        if scheme is differentiated:
+            return [], [Phrase("The next state agrees with this scheme.")], []
+        return [], [Phrase("The step takes another scheme: {scheme}.", scheme=scheme.name)], []
+
+    def _difference(self, key: str, scheme: Scheme) -> Difference:
+        def ours_for(changes: Samples) -> Array:
+            inputs = self.samples | changes
+            return _added(reached(inputs, [scheme])[key][0], inputs)
+
+        theirs = _added(np.atleast_3d(self.samples[key]), self.samples)
+        relative, absolute = self.rounding
+        tolerance = Tolerance(
+            first_order_error(self.samples, _sensor(key)) + relative,
+            absolute + (2 * float(relative) if key == "rotation_k1" else 1e-15),
+        )
+        return Difference(theirs, ours_for({}), tolerance, self.samples, ours_for)
 
 
-def _change(key: str, state: Samples, samples: Samples) -> Array:
-    """What the step added: RₖᵀRₖ₊₁ − I, or a vector as a column."""
-    if key == "rotation_k1":
-        return np.array(samples["rotation"].mT @ state[key] - np.eye(3))
-    return state[key][..., None]
+def _sensor(key: str) -> str:
+    return "gyro" if key == "rotation_k1" else "accel"
 
 
-def _difference(
-    key: str, scheme: Scheme, steps: Steps, samples: Samples, rounding: Rounding
-) -> Difference:
-    def ours_for(inputs: Samples) -> Array:
-        return _change(key, Steps(inputs).next_state(scheme), inputs)
-
-    ours = _change(key, steps.next_state(scheme), samples)
-    is_turn = key == "rotation_k1"
-    relative = first_order_error(samples, "gyro" if is_turn else "accel") + rounding.relative
-    absolute = rounding.absolute + is_turn * 2 * rounding.relative + 1e-15
-    return Difference(_change(key, samples, samples), ours, relative, absolute, samples, ours_for)
+def _added(value: Array, samples: Samples) -> Array:
+    """What the step added: RₖᵀRₖ₊₁ − I, or the whole of a vector."""
+    return samples["rotation"].mT @ value - np.eye(3) if value.shape[-1] == 3 else value
 
 
-def _explanations(key: str, suspects: list[Difference]) -> Iterator[Phrase | None]:
-    for difference in suspects:
-        if key == "position_k1" and difference.fits(3 * difference.ours):
-            yield Phrase("is 3 times too large: it adds both ½a δt² and the new velocity times δt")
-        yield difference.simple_slip()
-        yield difference.mixed_up_input()
+def _explanation(key: str, suspects: list[Difference]) -> Phrase | None:
+    for each in suspects:
+        if key == "position_k1" and each.fits(3 * each.ours):
+            return Phrase("is 3 times too large: it adds both ½a δt² and the new velocity times δt")
+        if how := each.simple_slip() or each.mixed_up_input():
+            return how
+    return None
 
 
 def _from_elsewhere(key: str, difference: Difference) -> bool:
     """Whether other weights on the samples, gravity or another start would explain it."""
     samples, dt = difference.samples, difference.samples["dt"]
-    if abs((difference.sample_weight() or 0) - 1) < 0.02:
+    if abs(difference.sample_weight() - 1) < 0.02:
         return True
     if key == "rotation_k1":
         # It may be the step's turn alone, or the rotation the other way round.

@@ -2,7 +2,8 @@
 
 import inspect
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from typing import Any
 
@@ -12,7 +13,6 @@ from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.imu import quaternions
 from lmhw.imu.interval import Interval, checked, finite
-from lmhw.phrase import Phrase
 from lmhw.text import read_text, source_name
 
 Samples = dict[str, Array]  # by the file's keys; the first axis runs over the samples
@@ -28,9 +28,9 @@ def read(path: str) -> tuple[Samples, list[str]]:
     """The samples of a JSON file, and the keys in it that mean nothing here."""
     text = read_text(path, LIMIT_BYTES)
     try:
-        records = json.loads(text, parse_int=float)
+        records = json.loads(text, parse_int=float, object_pairs_hook=_unique)
         records = [records] if isinstance(records, dict) else records
-        samples = stacked(records)
+        return stacked(records), sorted({key for each in records for key in each} - set(KEYS))
     except json.JSONDecodeError as error:
         place = f"{source_name(path)}, line {error.lineno}, column {error.colno}"
         number = text.count("{", 0, error.pos)
@@ -41,7 +41,14 @@ def read(path: str) -> tuple[Samples, list[str]]:
         raise InputError(f"{source_name(path)}: the lists are nested too deeply") from None
     except InputError as error:
         raise InputError(f"{source_name(path)}: {error}") from None
-    return samples, sorted({key for record in records for key in record} - set(KEYS))
+
+
+def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Samples printed with no braces between them would otherwise overwrite each other."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"a sample has the key {key[:40]!r} {count} times")
+    return dict(pairs)
 
 
 def probe(function: Callable[..., Any]) -> Samples:
@@ -57,7 +64,7 @@ def probe(function: Callable[..., Any]) -> Samples:
         accel = random.normal([0, 0, 9.8], 3, (2, 3))
         gyro, biases = random.normal(0, 1, (2, 3)), random.normal(0, 0.2, (2, 3))
         inputs = dict(zip(INPUTS, (rotation, *accel, *gyro, *biases, dt), strict=True))
-        copies = {key: value if key == "dt" else np.copy(value) for key, value in inputs.items()}
+        copies = deepcopy(inputs)
         result = function(**copies) if by_name else function(*copies.values())
         if not isinstance(result, Mapping):
             is_pair = isinstance(result, tuple | list) and len(result) == 2
@@ -120,57 +127,3 @@ def _flat(value: Any) -> Any:
 
 def _shape(sample: Samples, key: str) -> str:
     return "×".join(map(str, sample[key].shape)) if key in sample else "missing"
-
-
-def lengths(samples: Samples, sensor: str) -> Array:
-    """The lengths of sample k, sample k + 1 and their mean, less the bias, in three rows."""
-    first, second = (samples[f"{sensor}_{k}"] - samples[f"{sensor}_bias"] for k in ("k", "k1"))
-    return np.array(np.linalg.norm([first, second, (first + second) / 2], axis=-1))
-
-
-def turn(samples: Samples) -> Array:
-    """The largest angle by which any scheme turns the body in each step."""
-    return np.array(lengths(samples, "gyro").max(axis=0) * samples["dt"])
-
-
-def blind_spots(samples: Samples) -> Iterator[Phrase]:
-    """What these inputs cannot expose, and what to change."""
-
-    def largest(vectors: Array) -> float:
-        return float(np.linalg.norm(vectors, axis=-1).max())
-
-    rotation = samples["rotation"]
-    if largest(rotation - rotation.swapaxes(1, 2)) < 0.2:
-        yield Phrase(
-            "Every rotation is near I or a half turn, which hides a missing or transposed R. "
-            "Use attitudes of about 1 rad, around slanted axes."
-        )
-    if turn(samples).max() < 1e-4:
-        yield Phrase(
-            "The body hardly turns in any step, which hides faults in how it is turned. "
-            "Set the gyroscope to about 1 rad/s."
-        )
-    if turn(samples).min() > 0.02:
-        yield Phrase(
-            "Every step turns by {angle:.2g} rad or more, so a fault can pass for a first-order "
-            "error. Add samples with dt = 0.001 s.",
-            angle=turn(samples).min(),
-        )
-    if lengths(samples, "accel").max() < 0.1:
-        yield Phrase(
-            "There is hardly any acceleration, which hides the blocks that hold it. "
-            "Set the accelerometer to about 10 m/s²."
-        )
-    for sensor in ("accel", "gyro"):
-        size = lengths(samples, sensor).max()
-        if largest(samples[f"{sensor}_k1"] - samples[f"{sensor}_k"]) < 0.05 * size:
-            yield Phrase(
-                "{sensor}_k and {sensor}_k1 are nearly equal, which hides a mix-up of the two. "
-                "Make them differ by a third.",
-                sensor=sensor,
-            )
-        if largest(samples[f"{sensor}_bias"]) < 0.002 * size:
-            yield Phrase(
-                "{sensor}_bias is nearly zero, which hides a forgotten bias. Set it to about 0.1.",
-                sensor=sensor,
-            )

@@ -63,10 +63,11 @@ def test_a_malformed_sample_is_named_with_its_key(tmp_path, change, message):
         ("[]", "expected a list of samples"),
         ("[3]", "sample 1: expected an object"),
         ('[{"dt": 1},\n{"F": [[-nan]]}]', r"line 2, column 9 \(in sample 2, after the key 'F'\)"),
+        ('[{"dt": 1, "dt": 2}]', "a sample has the key 'dt' 2 times"),
         ("[" * 100_000, "nested too deeply"),
         (json.dumps([{}] * 1001), "more than the limit of 1000"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_malformed_file(tmp_path, text, message):
     with pytest.raises(lmhw.InputError, match=message):

@@ -175,6 +175,67 @@ def test_a_planted_fault_is_named_and_explained(sound, name, faulty, how):
     assert how in result.blocks[0].how
 
 
+def test_euler_angles_at_the_identity_are_not_accused():
+    result = judged(records(UNKNOWN["euler_angles"], **HABITS["level"]))
+    assert result.verdict == "unknown", str(result)
+
+
+def test_the_small_angle_form_of_a_rotation_vectors_block_is_not_accused():
+    small_angle = planted(
+        KNOWN["gtsam_tangent"], "f11", lambda B, x: np.eye(3) - hat(x.w0) * x.dt / 2
+    )
+    assert lmhw.check_jacobians(small_angle).verdict == "unknown"
+
+
+def test_a_forgotten_bias_shows_though_it_is_within_the_first_order_error():
+    def biased(**inputs):
+        return restated.forster(**inputs | {"accel_bias": np.zeros(3)})
+
+    result = judged(records(biased, lengths=[0.01] * 3))
+    assert (result.wrong_blocks, result.wrong_step) == (
+        ["f21", "f31"],
+        ["velocity_k1", "position_k1"],
+    )
+    assert {finding.how for finding in result.findings} == {"does not subtract accel_bias"}
+
+
+def without(found, *keys):
+    return [{key: value for key, value in each.items() if key not in keys} for each in found]
+
+
+def test_a_lost_half_is_not_taken_for_the_semi_implicit_scheme():
+    found = records(planted(KNOWN["orb_slam"], "f31", lambda B, x: 2 * B), lengths=[0.02] * 3)
+    assert judged(without(found, "position_k1")).wrong_blocks == ["f31"]
+    # F alone cannot tell the two apart.
+    assert any("Add position_k1" in w for w in judged(without(found, "position_k1", "G")).warnings)
+
+
+def test_all_blocks_by_the_attitude_may_be_wrong_if_its_own_is_right():
+    found = without(records(KNOWN["forster"]), "G")
+    for record in found:
+        for name in ("f21", "f31"):
+            block(record, name)[:] = record["rotation"].T @ block(record, name)
+    assert judged(found).wrong_blocks == ["f21", "f31"]
+
+
+def test_a_missing_block_is_not_blamed_on_gravity():
+    result = lmhw.check_jacobians(planted(KNOWN["sola_local"], "f24", lambda B, x: 0))
+    assert result.wrong_blocks == ["f24"]
+
+
+def test_an_unknown_scheme_does_not_excuse_what_all_schemes_share():
+    result = lmhw.check_jacobians(planted(UNKNOWN["noise_through_F"], "f53", lambda B, x: 2 * B))
+    assert result.wrong_blocks == ["f53"]
+    assert "may belong to another scheme" in result.warnings[0]
+    assert result.grades["g12"] == "unchecked"
+
+
+def test_blocks_lost_in_print_get_a_warning():
+    result = judged(printed(records(course, lengths=[0.005] * 3), "%.6f"))
+    assert result.verdict == "right"
+    assert any("decimals" in warning and "f15" in warning for warning in result.warnings)
+
+
 def with_step(step):
     return lambda **inputs: restated.forster(**inputs) | routine(step)(**inputs)
 
