@@ -85,10 +85,19 @@ def test_the_sweep_shows_the_textbook_standard_errors():
 
 
 def test_a_profile_counts_the_runs_within_each_multiple():
-    ratios = {"robust": [1, 3, None, 20]}
+    ratios = {"first": [1, 3, None, 20], "second": [2, 2, 2, 2]}
     results = {"scores": ratios, "plot": dict.fromkeys(("exp", "quadratic", "standard"), ratios)}
-    line = next(suite.profiles(results)).lines[0]
-    assert line.get_xydata().tolist() == [[1, 25], [3, 50], [16, 50]]
+    axes = next(suite.profiles(results))
+    full, solved = (strips.get_paths() for strips in axes.collections)
+    shown = {}
+    for label, strip, area in zip(axes.texts, full, solved, strict=True):
+        assert strip.contains_point(label.get_position())
+        box = strip.get_extents()
+        heights = box.y0 + box.height * np.arange(0.005, 1, 0.01)
+        shown[label.get_text()] = [
+            sum(area.contains_point((x, y)) for y in heights) for x in (1.5, 2.5, 15)
+        ]
+    assert shown == {"first": [25, 25, 50], "second": [0, 100, 100]}
 
 
 def test_filter_factors_are_labelled_by_their_eigenvalues(printed):
