@@ -62,9 +62,11 @@ def _inline(state: StateInline, silent: bool) -> bool:
         # The space that GitHub needs would leave a hole after Chinese punctuation.
         state.pending = re.sub(r"(?<=[，。、；：（“]) $", "", state.pending)
         mathml = _mathml(match[1], display=False)
-        # A browser may break a line after any formula, even before its comma.
-        if match[2]:
-            mathml = f'<span class="unbroken">{mathml}{match[2]}</span>'
+        # A browser may break a line beside any formula, even after its bracket or before its comma.
+        bracket = state.pending[-1] if state.pending.endswith(("(", "（")) else ""
+        state.pending = state.pending.removesuffix(bracket)
+        if bracket or match[2]:
+            mathml = f'<span class="unbroken">{bracket}{mathml}{match[2]}</span>'
         state.push("html_inline", "", 0).content = mathml
     state.pos = match.end()
     return True

@@ -28,6 +28,13 @@ def test_on_a_laptop_the_answers_fill_one_screen_and_nothing_is_cut(open_page, r
     assert page.evaluate(cut) == []
 
 
+def test_on_a_phone_no_line_of_a_proof_is_cut(open_page, report):
+    hidden = open_page(report / "index.html", 375).evaluate(
+        "[...document.querySelectorAll('.proof .scroll')].map(e => e.scrollWidth - e.clientWidth)"
+    )
+    assert max(hidden) <= 1
+
+
 def test_a_broken_formula_would_be_noticed(firefox, report, tmp_path):
     page = (report / "index.html").read_text("utf-8").replace("white-space: nowrap; width", "width")
     (tmp_path / "index.html").write_text(page, "utf-8")
