@@ -13,7 +13,7 @@ from lmhw.studies.curves import Curves
 
 
 def fits(results: Curves) -> list[Axes]:
-    panels, residuals, x = [], [], t("position x", "自变量 x")
+    panels, residuals, x = [], [], t("input x", "自变量 x")
     for name, title in (("exponential", "exp(ax² + bx + c)"), ("quadratic", "ax² + bx + c")):
         curve = results["plot"][name]
         axes = panel(x, t("observation y", "观测值 y"))

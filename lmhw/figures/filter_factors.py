@@ -21,8 +21,8 @@ def filter_factors(results: FilterFactors) -> list[Axes]:
     for mu in rejected:
         start.axvline(mu, color=GREY, linewidth=0.6, linestyle=":")
     start.axvline(accepted, color=INK, linewidth=0.8)
-    start.set_title(t("at the start; upright lines are trials", "初值处；竖线为各次试探"))
-    run.set_title(t("at each accepted step", "每个被接受的增量"))
+    start.set_title(t("at the start; vertical lines are trials", "初值处；竖线为各次试探"))
+    run.set_title(t("at each accepted step", "每个被接受的增量处"))
     run.legend(loc="lower right")
     return [start, run]
 

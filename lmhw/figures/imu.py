@@ -12,14 +12,14 @@ from lmhw.studies.imu import EVERY, Imu
 
 def f15_error(results: Imu) -> list[Axes]:
     errors, floor = results["plot"]["f15_error"], results["floor"]
-    length = t("step length δt (s)", "步长 δt (s)")
+    length = t("time step δt (s)", "时间间隔 δt (s)")
     axes = panel(
         length, t("relative error of f₁₅", "f₁₅ 的相对误差"), log="xy", size=(HALF[0], 3.0)
     )
     lines = (
-        ("vibrating", t("earlier sample, vibrating", "前一采样，有振动"), RED, "v--"),
-        ("early_sample", t("earlier sample", "前一采样"), RED, "^-"),
-        ("early_rotation", t("earlier rotation", "前一旋转"), ORANGE, "D-"),
+        ("vibrating", t("earlier sample, vibrating", "前一时刻的采样，有振动"), RED, "v--"),
+        ("early_sample", t("earlier sample", "前一时刻的采样"), RED, "^-"),
+        ("early_rotation", t("earlier rotation", "前一时刻的旋转"), ORANGE, "D-"),
         ("course", t("course’s form", "课程形式"), BLUE, "o-"),
         ("exact", t("exact form", "精确形式"), GREEN, "s"),
     )

@@ -45,6 +45,8 @@ class Curves(TypedDict):
     gain_from_count: list[float]
     """What divides each standard error over the sweep, when only the count of points grows."""
     gain_from_count_and_range: list[float]
+    largest_residual_correlation: float
+    """Between neighbouring residuals, over the two plotted fits."""
     plot: dict[str, FittedCurve]
 
 
@@ -57,6 +59,9 @@ def study() -> Curves:
     fixed = [_stderr(n, 1 / n) for n in _SWEEP]
     misses = np.subtract(quadratics[0]["parameters"], Sample.truth)
     misses /= quadratics[0]["least_squares"]["stderr"]
+    plot = {"exponential": _fitted(samples[0]), "quadratic": _fitted(samples[1])}
+    residuals = [curve["residual"] for curve in plot.values()]
+    correlations = [np.corrcoef(r[:-1], r[1:])[0, 1] for r in residuals]
     return {
         "truth": Sample.truth,
         "exponential": exponential,
@@ -67,7 +72,8 @@ def study() -> Curves:
         "largest_miss_in_standard_errors": np.abs(misses).max().round(2),
         "gain_from_count": np.divide(fixed[0], fixed[-1]).round(2).tolist(),
         "gain_from_count_and_range": np.divide(growing[0], growing[-1]).round(2).tolist(),
-        "plot": {"exponential": _fitted(samples[0]), "quadratic": _fitted(samples[1])},
+        "largest_residual_correlation": np.abs(correlations).max().round(2),
+        "plot": plot,
     }
 
 

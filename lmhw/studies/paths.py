@@ -57,6 +57,7 @@ class Paths(TypedDict):
     start: Pair
     levels: list[float]
     trials: dict[str, int]
+    only_first_steps_leave_window: bool
     plot: Plot
 
 
@@ -78,6 +79,11 @@ def study() -> Paths:
         "start": list(START),
         "levels": list(_LEVELS),
         "trials": {name: len(path) for name, path in paths.items()},
+        "only_first_steps_leave_window": all(
+            move["from"] == list(START) or _ends_in_window(move)
+            for path in paths.values()
+            for move in path
+        ),
         "plot": {
             "x": x.tolist(),
             "y": y.tolist(),
@@ -118,6 +124,10 @@ def _path(kind: type[Strategy], least_chi2: float) -> list[Move]:
         if trial.accepted and trial.chi2 < least_chi2 + 0.01:
             break
     return path
+
+
+def _ends_in_window(move: Move) -> bool:
+    return all(WINDOW[0] <= end <= WINDOW[1] for end in np.add(move["from"], move["step"]))
 
 
 def _contours() -> list[list[Pair]]:
