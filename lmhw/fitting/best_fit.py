@@ -28,7 +28,7 @@ PERSISTENCE = 50  # attempts at least, while the residuals show a pattern
 SLIGHT_LEAD, CLEAR_LEAD = 1e-3, 4.0
 
 
-class Outcome(NamedTuple):
+class BestFit(NamedTuple):
     """The descent to report, and what must be said about how it was chosen."""
 
     descent: Descent
@@ -37,22 +37,22 @@ class Outcome(NamedTuple):
     warnings: tuple[Phrase, ...] = ()
 
 
-def find_best_fit(problem: FitProblem, options: Options) -> Outcome:
-    outcome = _lowest(problem, options)
-    outcome = outcome._replace(descent=_in_natural_form(outcome.descent, options))
-    if outcome.descent.is_dragged:
+def find_best_fit(problem: FitProblem, options: Options) -> BestFit:
+    best = _lowest(problem, options)
+    best = best._replace(descent=_in_natural_form(best.descent, options))
+    if best.descent.is_dragged:
         objection = Phrase(
             "outliers pull the curve away from the other points; "
             "remove them, or resist them with --loss cauchy"
         )
-        return outcome._replace(objection=objection)
-    if outcome.objection is None and _misses_part_of_a_chirp(outcome.descent, options):
+        return best._replace(objection=objection)
+    if best.objection is None and _misses_part_of_a_chirp(best.descent, options):
         objection = Phrase(
             "this is most likely a local minimum, as the curve misses part of the wave; "
             "start nearer to its frequencies"
         )
-        return outcome._replace(objection=objection)
-    return outcome
+        return best._replace(objection=objection)
+    return best
 
 
 def _in_natural_form(descent: Descent, options: Options) -> Descent:
@@ -77,7 +77,7 @@ def _misses_part_of_a_chirp(descent: Descent, options: Options) -> bool:
     )
 
 
-def _lowest(problem: FitProblem, options: Options) -> Outcome:
+def _lowest(problem: FitProblem, options: Options) -> BestFit:
     free, rng = problem.curve.free, np.random.default_rng(options.seed)
 
     @cache
@@ -107,7 +107,7 @@ def _lowest(problem: FitProblem, options: Options) -> Outcome:
     is_convex = linear_parameters(problem.curve) == free and options.loss != "cauchy"
     is_convex &= not first.far_rows.any()  # they can draw the estimated scale after them
     if first.converged and (is_convex or (is_plainly_right(first) and not options.multistart)):
-        return Outcome(first)
+        return BestFit(first)
     options.progress("trying other starts")
     attempts = max(options.multistart, PERSISTENCE if patterned_along(first) else 0)
     other, thorough = search(THOROUGH_ROWS, {}, attempts, first.result.x)
@@ -118,28 +118,28 @@ def _lowest(problem: FitProblem, options: Options) -> Outcome:
     # A second descent over very many rows is spared if the sample shows where it would end.
     is_costly = len(problem.data) > 10 * THOROUGH_ROWS and first.converged
     if (is_costly and thorough.ranks_alike(first.result.x, other)) or not problem.is_usable(other):
-        return Outcome(first)
+        return BestFit(first)
     strategy = options.strategy if is_default(options.strategy) else "robust"
     return _better(first, descend(problem, other, options, strategy), options)
 
 
-def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
+def _better(first: Descent, rival: Descent, options: Options) -> BestFit:
     """The rival wins, unless the user chose the start or the strategy that it would overrule."""
     rescues = rival.converged and not first.converged
     needed = -SLIGHT_LEAD if rescues else SLIGHT_LEAD if rival.converged else CLEAR_LEAD
     if not (lead := rival.lead_over(first)) > needed:
-        return Outcome(first)
+        return BestFit(first)
 
     if options.multistart or not options.start:
         if not is_default(options.strategy):
             rival = descend(rival.problem, rival.start, options, options.strategy)
-        return Outcome(rival)
+        return BestFit(rival)
     start = rival.problem.curve.as_option(rival.start)
     if rescues and is_default(options.strategy):
         warning = Phrase(
             "The given start led to no minimum, so the fit began again from {start}.", start=start
         )
-        return Outcome(rival, warnings=(warning,))
+        return BestFit(rival, warnings=(warning,))
     warning = Phrase(
         "Another start reaches χ² = {chi2:.6g}: use --start {start}, or --multistart 200. "
         "To stay near your own start, give --bounds.",
@@ -148,4 +148,4 @@ def _better(first: Descent, rival: Descent, options: Options) -> Outcome:
     )
     objection = Phrase("this is only a local minimum; another start reaches a clearly lower χ²")
     is_local = first.converged and lead > CLEAR_LEAD
-    return Outcome(first, objection if is_local else None, (warning,))
+    return BestFit(first, objection if is_local else None, (warning,))

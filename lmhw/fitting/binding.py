@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lmhw.errors import InputError
 from lmhw.fitting.formula.functions import FUNCTIONS
-from lmhw.fitting.formula.parser import Formula
+from lmhw.fitting.formula.parser import ParsedFormula
 from lmhw.fitting.formula.tree import Name, Node, calls_to, names
 from lmhw.fitting.table.columns import matching
 
@@ -42,7 +42,7 @@ def column_index(choice: str | int, headers: Sequence[str], option: str) -> int:
 
 
 def bind(
-    formula: Formula,
+    formula: ParsedFormula,
     headers: Sequence[str],
     chosen: dict[str, int],
     sigma: int | None,
@@ -80,7 +80,7 @@ def bind(
 
 
 def _match(
-    formula: Formula,
+    formula: ParsedFormula,
     mentioned: list[str],
     headers: Sequence[str],
     chosen: dict[str, int],
@@ -115,7 +115,7 @@ def _match(
 
 
 def _check_parameters(
-    formula: Formula,
+    formula: ParsedFormula,
     binding: Binding,
     headers: Sequence[str],
     spare: list[str],

@@ -9,7 +9,7 @@ import numpy as np
 from lmhw.arrays import Array, Mask
 from lmhw.errors import InputError
 from lmhw.fitting.formula.derivative import derivative
-from lmhw.fitting.formula.program import Evaluator
+from lmhw.fitting.formula.evaluation import Evaluator
 from lmhw.fitting.formula.tree import Node, names
 from lmhw.fitting.observations import Observations
 

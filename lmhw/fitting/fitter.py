@@ -12,7 +12,7 @@ from lmhw.fitting import diagnostics
 from lmhw.fitting.best_fit import find_best_fit
 from lmhw.fitting.binding import Binding, bind, column_index
 from lmhw.fitting.curve import FitCurve, FitProblem
-from lmhw.fitting.formula.parser import Formula, parse
+from lmhw.fitting.formula.parser import ParsedFormula, parse
 from lmhw.fitting.formula.tree import names
 from lmhw.fitting.observations import observe
 from lmhw.fitting.options import Options
@@ -41,7 +41,7 @@ def fit(
 
 
 @np.errstate(all="ignore")  # overflow is routine here, and every result is checked for it
-def fit_table(formula: Formula, table: Table, options: Options) -> Fit:
+def fit_table(formula: ParsedFormula, table: Table, options: Options) -> Fit:
     sigma = _sigma(table, options)
     binding = _bind(formula, table, options, sigma if isinstance(sigma, int) else None)
     curve = FitCurve(binding.right, binding.parameters, options.fixed)
@@ -122,7 +122,7 @@ def _chosen(options: Options) -> dict[str, str | int]:
     return {name: c for name, c in (("x", options.x), ("y", options.y)) if c is not None}
 
 
-def _bind(formula: Formula, table: Table, options: Options, sigma: int | None) -> Binding:
+def _bind(formula: ParsedFormula, table: Table, options: Options, sigma: int | None) -> Binding:
     chosen = {
         name: column_index(choice, table.names, f"--{name}")
         for name, choice in _chosen(options).items()

@@ -11,7 +11,7 @@ from lmhw.arrays import Array, Mask
 from lmhw.errors import InputError
 from lmhw.fitting.binding import Binding
 from lmhw.fitting.formula.derivative import derivative
-from lmhw.fitting.formula.program import evaluate
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.tree import Name, calls_to, names
 from lmhw.fitting.table import Table
 from lmhw.fitting.table.columns import listing

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from lmhw import InputError, fit
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.parser import parse
-from lmhw.fitting.formula.program import evaluate
 from lmhw.fitting.loss import LOSSES
 
 DECAY = "y = a*exp(-x/tau) + c"

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from lmhw import InputError, fit
 from lmhw.fitting.formula.derivative import derivative
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.functions import FUNCTIONS
 from lmhw.fitting.formula.latex import latex
 from lmhw.fitting.formula.parser import MAX_CHAIN, MAX_NESTING, parse
-from lmhw.fitting.formula.program import evaluate
 
 POINT = {"a": np.float64(0.7), "b": np.float64(1.3), "x": np.float64(0.4)}
 formulas = st.recursive(

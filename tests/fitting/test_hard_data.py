@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from lmhw import fit
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.parser import parse
-from lmhw.fitting.formula.program import evaluate
 
 DECAY = "a*exp(-x/tau) + c"
 X = np.linspace(0, 12, 60)

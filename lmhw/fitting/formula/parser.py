@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lmhw.errors import InputError
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.functions import FUNCTIONS, SYNONYMS
-from lmhw.fitting.formula.program import evaluate
 from lmhw.fitting.formula.tree import Call, Name, Node, Number, call, names
 
 MAX_LENGTH = 4000
@@ -49,7 +49,7 @@ class _Token(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Formula:
+class ParsedFormula:
     text: str
     left: Node | None
     right: Node
@@ -60,7 +60,7 @@ class Formula:
         return _pointing(self.text, self.places[name], message)
 
 
-def parse(text: str) -> Formula:
+def parse(text: str) -> ParsedFormula:
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
     return _Parser(text).formula()
@@ -87,13 +87,13 @@ class _Parser:
     def accept(self, *symbols: str) -> _Token | None:
         return self.take() if self.next.text in symbols else None
 
-    def formula(self) -> Formula:
+    def formula(self) -> ParsedFormula:
         left, right = None, self.sum()
         if self.accept("="):
             left, right = right, self.sum()
         if self.next.kind != "end":
             raise self.unexpected()
-        return Formula(self.text, left, right, self.places)
+        return ParsedFormula(self.text, left, right, self.places)
 
     def sum(self) -> Node:
         return self.chain(self.product, "+", "-")

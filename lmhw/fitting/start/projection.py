@@ -7,7 +7,7 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.fitting.curve import FitCurve, FitProblem
-from lmhw.fitting.formula.program import Evaluator
+from lmhw.fitting.formula.evaluation import Evaluator
 from lmhw.fitting.formula.tree import ZERO, names
 from lmhw.solver import Settings, solve
 

@@ -8,8 +8,8 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.fitting.curve import FitProblem
 from lmhw.fitting.formula.derivative import derivative
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.functions import FUNCTIONS
-from lmhw.fitting.formula.program import evaluate
 from lmhw.fitting.formula.tree import Name, Node, calls_to, names, terms
 from lmhw.fitting.observations import Observations
 from lmhw.fitting.start.periods import likely_frequencies

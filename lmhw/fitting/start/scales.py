@@ -7,7 +7,7 @@ left side. In logarithms these balances are linear equations.
 import numpy as np
 
 from lmhw.arrays import Array
-from lmhw.fitting.formula.program import Values, evaluate
+from lmhw.fitting.formula.evaluation import Values, evaluate
 from lmhw.fitting.formula.tree import Call, Name, Node, Number, call, names
 
 ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3, "abs": 1.0, "neg": 1.0}

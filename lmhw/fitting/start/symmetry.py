@@ -11,7 +11,7 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.fitting.curve import FitCurve, FitProblem
 from lmhw.fitting.formula.derivative import derivative
-from lmhw.fitting.formula.program import evaluate
+from lmhw.fitting.formula.evaluation import evaluate
 from lmhw.fitting.formula.tree import Name, Node, calls_to, names, substitute, terms
 from lmhw.fitting.start.projection import Projection
 from lmhw.fitting.start.proposals import shifts
