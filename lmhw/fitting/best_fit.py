@@ -36,23 +36,25 @@ class BestFit(NamedTuple):
     """Why a minimum that the solver reached is not to be taken for the fit."""
     warnings: tuple[Phrase, ...] = ()
 
+    @property
+    def converged(self) -> bool:
+        return self.descent.converged and self.objection is None
+
 
 def find_best_fit(problem: FitProblem, options: Options) -> BestFit:
-    best = _lowest(problem, options)
-    best = best._replace(descent=_in_natural_form(best.descent, options))
-    if best.descent.is_dragged:
+    descent, objection, warnings = _lowest(problem, options)
+    descent = _in_natural_form(descent, options)
+    if descent.is_dragged:
         objection = Phrase(
             "outliers pull the curve away from the other points; "
             "remove them, or resist them with --loss cauchy"
         )
-        return best._replace(objection=objection)
-    if best.objection is None and _misses_part_of_a_chirp(best.descent, options):
+    elif objection is None and _misses_part_of_a_chirp(descent, options):
         objection = Phrase(
             "this is most likely a local minimum, as the curve misses part of the wave; "
             "start nearer to its frequencies"
         )
-        return best._replace(objection=objection)
-    return best
+    return BestFit(descent, objection, warnings)
 
 
 def _in_natural_form(descent: Descent, options: Options) -> Descent:

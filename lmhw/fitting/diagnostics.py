@@ -1,20 +1,19 @@
 """What a careful reader would notice about a fit, in plain words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from lmhw.arrays import Array, Mask
 from lmhw.fitting.descent import Descent
 from lmhw.fitting.loss import Softened, spread
-from lmhw.fitting.observations import Observations, offset
+from lmhw.fitting.observations import offset
 from lmhw.phrase import Phrase
 
 # Standard deviations that chance exceeds about once in a thousand fits.
 UNLIKELY = 3.3
 STRETCHES = 8
-OVERLOAD_RATIO = 1e6
 
 
 def is_plainly_right(descent: Descent) -> bool:
@@ -39,23 +38,6 @@ def r_squared(descent: Descent) -> float:
     scatter = weights * (data.target - np.average(data.target, weights=weights**2))
     missed = residual * (1 if data.sigma is None else data.sigma.min())
     return float(1 - missed @ missed / (scatter @ scatter)) if np.ptp(data.target) else math.nan
-
-
-def about_overloads(data: Observations, columns: Mapping[str, str]) -> Iterator[Phrase]:
-    """A few values that dwarf the rest of a column: a curve can bend to them, and leave no trace
-    in the residuals.
-    """
-    for name, header in columns.items():
-        sizes = np.abs(data.columns[name])
-        huge = sizes > sizes.max() / OVERLOAD_RATIO
-        rest = sizes.max(where=~huge, initial=0)
-        if rest and huge.mean() < 1 / 2 and sizes[huge].min() > OVERLOAD_RATIO * rest:
-            yield Phrase(
-                "{column} is over a million times its other values at {at}. If that is an "
-                "instrument's overload, delete it; in the left side, --loss cauchy resists it.",
-                column=header,
-                at=data.where(huge),
-            )
 
 
 def about_parameters(descent: Descent, covariance: Array) -> Iterator[Phrase]:

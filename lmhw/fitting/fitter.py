@@ -9,13 +9,13 @@ import numpy as np
 from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.fitting import diagnostics
-from lmhw.fitting.best_fit import find_best_fit
 from lmhw.fitting.binding import Binding, bind, column_index
 from lmhw.fitting.curve import FitCurve, FitProblem
 from lmhw.fitting.formula.parser import ParsedFormula, parse
 from lmhw.fitting.formula.tree import names
 from lmhw.fitting.observations import observe
 from lmhw.fitting.options import Options
+from lmhw.fitting.overloads import about_overloads, best_fit_despite_overloads
 from lmhw.fitting.result import Fit, Status, Weighting
 from lmhw.fitting.table import MappingTable, Table
 from lmhw.fitting.table.columns import float_column
@@ -72,22 +72,22 @@ def fit_table(formula: ParsedFormula, table: Table, options: Options) -> Fit:
     problem = FitProblem(curve, data, *options.limits(curve.free))
     # A loss resists an overload in the left side, and names its row as an outlier.
     exposed = {n: columns[n] for n in (problem.predictors if options.loss else data.columns)}
-    warnings += diagnostics.about_overloads(data, exposed)
     try:
-        descent, objection, advice = find_best_fit(problem, options)
+        best = best_fit_despite_overloads(problem, options)
     except InputError as error:  # what is odd about the data may be the cause
-        raise InputError("\n".join([str(error), *warnings])) from error.__cause__
-    result = descent.result
-    converged = result.converged and objection is None
+        causes = [*warnings, *about_overloads(data, exposed)]
+        raise InputError("\n".join([str(error), *causes])) from error.__cause__
+    descent, result, data = best.descent, best.descent.result, best.descent.problem.data
+    warnings += [*about_overloads(data, exposed), *best.warnings]
     weighting: Weighting = "relative" if options.relative_sigma else "absolute"
     trusts_sigma = sigma is not None and weighting == "absolute" and options.loss is None
     variance = 1.0 if trusts_sigma else descent.variance
-    if not converged or len(data) == len(curve.free):
+    if not best.converged or len(data) == len(curve.free):
         variance = math.nan
     covariance = variance * descent.linear_model.covariance()[0]
     covariance[result.undetermined, :] = covariance[:, result.undetermined] = math.nan
 
-    warnings += [*advice, *diagnostics.about_parameters(descent, covariance)]
+    warnings += diagnostics.about_parameters(descent, covariance)
     if descent.converged:
         warnings += diagnostics.about_residuals(descent, trusts_sigma)
     values, errors = curve.values(result.x), np.sqrt(covariance.diagonal()).tolist()
@@ -100,8 +100,8 @@ def fit_table(formula: ParsedFormula, table: Table, options: Options) -> Fit:
         values={name: float(values[name]) for name in binding.parameters},
         stderr={name: stderr.get(name, math.nan) for name in binding.parameters},
         status={name: status.get(name, "fixed") for name in binding.parameters},
-        converged=converged,
-        reason=objection or _reason(result.reason),
+        converged=best.converged,
+        reason=best.objection or _reason(result.reason),
         points=len(data),
         dof=result.dof,
         chi2=descent.chi2,

@@ -58,15 +58,46 @@ def test_a_run_of_overloads_beside_a_peak(loss):
     assert result.values == pytest.approx(truth, rel=0.01)
 
 
-def test_overloads_that_drag_the_curve_are_not_convergence():
-    data = {"x": X, "y": overloaded(Y, range(12), 9.9e37)}
+@pytest.mark.parametrize("loss", ["huber", "soft-l1"])
+@pytest.mark.parametrize(("rows", "value"), [(range(12), 9.9e37), (range(4), 9999)])
+def test_overloads_that_would_bias_the_fit_are_left_out(loss, rows, value):
+    result = fit(DECAY, {"x": X, "y": overloaded(Y, rows, value)}, loss=loss)
+    assert (result.converged, result.points) == (True, 60 - len(rows))
+    oracle = optimize.least_squares(
+        lambda p: (p[0] * np.exp(-X / p[1]) + p[2] - Y)[len(rows) :],
+        [8, 3, 1],
+        loss=loss.replace("-", "_"),
+        f_scale=result.loss_scale,
+        ftol=1e-15,
+    )
+    assert list(result.values.values()) == pytest.approx(oracle.x, rel=1e-5)
+    assert result.warnings[0].startswith("Left out rows 1, 2, 3, 4")
+
+
+def test_outliers_of_many_sizes_that_drag_the_curve_are_not_convergence():
+    data = {"x": X, "y": np.append(np.logspace(20, 6, 12), Y[12:])}
     assert not fit(DECAY, data, loss="huber").converged
     assert fit(DECAY, data, loss="cauchy").values["tau"] == pytest.approx(3, rel=0.02)
 
 
-def test_an_overload_that_no_loss_resists_is_named():
-    (first, *_) = fit("a*x + c", {"x": overloaded(X, [4], 9.9e37), "y": Y}, loss="cauchy").warnings
-    assert first.startswith("x is over a million times its other values at row 5.")
+@pytest.mark.parametrize("loss", [None, "huber", "cauchy"])
+def test_an_overload_in_a_predictor_is_left_out(loss):
+    y = noisy("2*x + 1", {}, X)
+    result = fit("a*x + c", {"x": overloaded(X, [4], 9.9e37), "y": y}, loss=loss)
+    expected = np.polyfit(np.delete(X, 4), np.delete(y, 4), 1)
+    assert list(result.values.values()) == pytest.approx(expected, rel=0.01)
+    assert result.warnings[0].startswith("Left out row 5 ")
+
+
+@pytest.mark.parametrize("loss", [None, "huber"])
+def test_a_far_point_that_suits_the_curve_stays(loss):
+    x = np.append(X, 1e9)  # as for a reading “after infinite time”
+    result = fit(DECAY, {"x": x, "y": noisy(DECAY, {"a": 8, "tau": 3, "c": 1}, x)}, loss=loss)
+    assert (result.converged, result.points) == (True, 61)
+    assert result.warnings[0].startswith("x is over a million times its other values at row 61.")
+
+
+def test_an_overload_with_no_loss_is_named():
     assert "overload" in fit("a*x + c", {"x": X, "y": overloaded(Y, [4], -1e20)}).warnings[0]
 
 
