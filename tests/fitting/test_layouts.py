@@ -179,6 +179,10 @@ def test_an_observation_is_kept(read, text):
         ("0,1\n0.0,76.0\n0.5,69.6\n1.0,63.8", 3),  # pandas' header
         ("0,1\n10.0,76.0\n10.5,69.6\n11.0,63.8", 3),
         ("0,1\n1,76.0\n2,69.6\n3,63.8", 3),
+        ("0,1\n0.5,3.4\n1.0,4.5\n1.5,5.5\n2.0,6.7\n2.5,7.8", 5),
+        ("0,1\n0.5,1.65\n1.0,2.72\n1.5,4.48\n2.0,7.39\n2.5,12.18", 6),
+        ("x,y\n1,2\n2,4\n3,6\n4,8\n10,20", 5),  # standards, whose last is the sum by chance
+        ("x,y\n1,7\n2,9\n3,11\n4,13\n10,40", 4),
     ],
 )
 def test_numbers_alone_must_be_plain_to_make_a_row_no_observation(read, text, points):
@@ -195,6 +199,8 @@ def test_a_label_in_doubt_is_fitted_with_a_warning(read):
     ("text", "warning"),
     [
         (f"0,1\n{rows()}".replace("4.15", "2.2"), "Fitted line 1"),
+        ("0,1\n1,12\n2,15\n3,19\n4,22\n5,24\n6,28", "Fitted line 1"),
+        ("x,y\n0,0\n1,2\n2,4\n3,6\n4,8\n5,10\n15,30", "Fitted line 8"),
         (f"x,y\n{rows()}\nPeak,Height\n3,10", "Another"),
     ],
 )
@@ -260,6 +266,11 @@ def test_the_refusal_names_the_true_cause(read, text, message):
         ("10:00:00:250|10:00:01:000|10:00:02:500", [0, 0.75, 2.25], "from"),
         ("23:59:00|00:00:30|00:01:00", [0, 90, 120], "midnight at 00:00:30"),
         ("00:01:00|00:00:30|23:59:00", [60, 30, -60], "midnight"),
+        (
+            "2026年3月2日23时59分|2026年3月3日 0点01分|2026年3月3日 0时01分5秒",
+            [0, 120, 125],
+            "from",
+        ),
         ("11:59 AM|12:00 PM|1:00 PM", [0, 60, 3660], "from 11:59 AM"),
         ("上午11:59:00|下午12:00:00|下午1:00:00", [0, 60, 3660], "from"),
         ("12:57:00|12:58:00|12:59:00|1:00:00|1:01:00", [0, 60, 120, -43020, -42960], "jumps back"),

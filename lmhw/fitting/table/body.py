@@ -28,6 +28,8 @@ UNSAVED_ADVICE = (
 
 
 class BodyReader:
+    """A reader of the rows under the header, which notes what is odd about any of them."""
+
     def __init__(self, name: str, layout: Layout, columns: Sequence[int], mark: str | None) -> None:
         self._name, self._layout = name, layout
         self.marks = {index: mark for index in columns if index not in layout.times}
@@ -198,7 +200,7 @@ class BodyReader:
         if index in self._layout.dated:
             dates = map(cells.tidy, texts[index - 1])
             times = [
-                f"{date} {time}" if ":" in time else time
+                f"{date} {time}" if ":" in time or "分" in time else time
                 for date, time in zip(dates, times, strict=True)
             ]
         self.times[index] += times

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from lmhw.arrays import Array
 from lmhw.errors import InputError
+from lmhw.fitting.table.times import unit_note
 from lmhw.phrase import Phrase
 
 TRAILING_UNIT = re.compile(r"\s*(?:[(\[/,]| in ).*", re.DOTALL)
@@ -56,7 +57,7 @@ def _folded(header: str, drop: re.Pattern[str] | None = None) -> str:
     return "_".join((drop.sub("", header) if drop else header).split())
 
 
-def listing(numbers: Sequence[int] | NDArray[np.int64], in_file: bool) -> Phrase:
+def listing(numbers: Sequence[int] | NDArray[np.int64], in_file: bool = True) -> Phrase:
     """The places in words, as in “line 4” or “rows 2, 7”, shortened if there are many."""
     text = ", ".join(map(str, numbers[:MOST_LISTED]))
     if len(numbers) > MOST_LISTED:
@@ -93,13 +94,10 @@ class MappingTable:
         if kind == "M" and len(values):  # numpy's and pandas' timestamps
             times = np.asarray(values, "datetime64[us]")
             first = times.flat[np.isnat(times).argmin()]
-            origin = np.datetime_as_string(first, "auto")
-            notes.append(
-                Phrase("Read {column} in seconds from {first}.", column=name, first=origin)
-            )
+            notes.append(unit_note(name, str(np.datetime_as_string(first, "auto"))))
             values = (times - first) / np.timedelta64(1, "s")
         elif kind == "m":
-            notes.append(Phrase("Read {column} as a duration, in seconds.", column=name))
+            notes.append(unit_note(name))
             values = np.asarray(values) / np.timedelta64(1, "s")
         return float_column(values, name)
 

@@ -14,7 +14,7 @@ from lmhw.fitting.table import workbook
 from lmhw.fitting.table.body import BodyReader
 from lmhw.fitting.table.columns import Rows, listing
 from lmhw.fitting.table.layout import find_layout
-from lmhw.fitting.table.strays import Sieve, Stray
+from lmhw.fitting.table.strays import Stray, StrayFinder
 from lmhw.fitting.table.times import to_seconds
 from lmhw.phrase import Phrase
 from lmhw.text import decode, read_bytes, source_name
@@ -68,7 +68,7 @@ class FileTable:
             if number != header_line and any(map(str.isalnum, line)) and "#" not in line[:1]
         ]
         if skipped:
-            self._notes.append(Phrase("Skipped {at}, above the data.", at=listing(skipped, True)))
+            self._notes.append(Phrase("Skipped {at}, above the data.", at=listing(skipped)))
         if not layout.has_names and len(layout.numeric) > 2:
             names = ", ".join(self.names)
             self._notes.append(Phrase("With no header, the columns are {names}.", names=names))
@@ -85,15 +85,12 @@ class FileTable:
         lines, values = (np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True))
         rows = Rows([], lines, True, list(self._notes))
         if reader.comments:
-            rows.notes.append(
-                Phrase("Skipped {at}, as comment.", at=listing(reader.comments, True))
-            )
+            rows.notes.append(Phrase("Skipped {at}, as comment.", at=listing(reader.comments)))
         if self._layout.may_start_with_header:
-            doubt = Phrase(
-                "Fitted {at}. If it is a header, as pandas writes one, delete it.",
-                at=listing(lines[:1], True),
+            at = listing(lines[:1])
+            rows.warnings.append(
+                Phrase("Fitted {at}. If it is a header, as pandas writes one, delete it.", at=at)
             )
-            rows.warnings.append(doubt)
         if "," in reader.marks.values() and self._decimal is None:
             rows.notes.append(Phrase("Read commas as decimal marks."))
         kept = self._observations(reader, values, rows)
@@ -113,14 +110,14 @@ class FileTable:
 
     def _observations(self, reader: BodyReader, values: Array, rows: Rows) -> Mask:
         """Which rows are observations. What is said of the others is added to `rows`."""
-        sieve = Sieve(self._layout, rows.numbers, values, values[: len(reader.marks)])
-        strays = sieve.strays(reader.suspects | dict(reader.last_rows))
+        finder = StrayFinder(self._layout, rows.numbers, values, values[: len(reader.marks)])
+        strays = finder.find(reader.suspects | dict(reader.last_rows))
         kept = np.ones(len(rows.numbers), dtype=bool)
         for kind in Stray:
             if found := [index for index, stray in strays.items() if stray is kind]:
                 kept[found] = kind is Stray.DOUBTFUL
-                said = rows.warnings if kind in (Stray.SUMMARY, Stray.DOUBTFUL) else rows.notes
-                said.append(kind.phrase(listing(rows.numbers[found], True)))
+                said = rows.notes if kind in (Stray.HEADER, Stray.CAPTION) else rows.warnings
+                said.append(kind.phrase(listing(rows.numbers[found])))
         last = rows.numbers[kept & np.isfinite(values).all(axis=0)].max(initial=0)
         # Text with no observation between it and a repeated header begins no other table.
         above = np.cumsum(kept)
@@ -132,7 +129,7 @@ class FileTable:
                 Phrase(
                     "Another table may begin at {at}, and its rows were read too. "
                     "If so, save it on its own.",
-                    at=listing(rows.numbers[is_heading], True),
+                    at=listing(rows.numbers[is_heading]),
                 )
             )
         return kept

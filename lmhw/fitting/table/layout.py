@@ -47,7 +47,6 @@ def find_layout(
     table, section = _find_table(lines, wanted, delimiter, is_whole)
     rows, header, numeric = section.rows, section.header, table.numeric
     times, dated = _time_columns(rows, numeric)
-    is_numbered: bool | None = False
     if header:
         names = _given_names(header, section, table, lines, dated)
         # A flawed row between the header and the first sound one is data, and will be reported.
@@ -55,7 +54,7 @@ def find_layout(
         flawed = (row for row in between if _is_flawed_data(row, numeric, section.labels))
         first_line = next(flawed, rows[0]).line
     else:
-        if is_numbered := _starts_with_column_numbers(rows):
+        if _starts_with_column_numbers(rows):
             header, *rows = rows
         has_index = header is not None and not header.cells[0].strip() and len(numeric) > 2
         columns = [i for i in numeric if (i or not has_index) and i + 1 not in dated]
@@ -74,7 +73,7 @@ def find_layout(
         first_line=first_line,
         header_line=header.line if header else None,
         header_text=lines[header.line - 1].strip() if header else None,
-        may_start_with_header=is_numbered is None,
+        may_start_with_header=header is None and _is_counting(rows[0].cells),
         settings={tidy(row.cells[0]) for row in table.records if row.line < first_line},
         usual_lead=usual if is_usual else None,
         usual_cells={cell for cell, seen in shared.items() if seen > len(rows) / 2},
@@ -134,31 +133,40 @@ def _is_ordered(values: Array) -> bool:
     return not ((steps <= 0).any() and (steps >= 0).any())
 
 
-def _starts_with_column_numbers(rows: list[Record]) -> bool | None:
-    """Whether the first row is a header such as pandas' 0, 1, …; None if it may be either."""
+def _is_counting(cells: Sequence[str], first: int = 0) -> bool:
+    return [cell.strip() for cell in cells] == [str(first + step) for step in range(len(cells))]
+
+
+def _starts_with_column_numbers(rows: list[Record]) -> bool:
+    """Whether the first row is a header such as pandas' 0, 1, …."""
     if len(rows) < 4 or len(rows[0].cells) < 2:
         return False
-    corner, *others = cells = [cell.strip() for cell in rows[0].cells]
+    corner, *others = (cell.strip() for cell in rows[0].cells)
+    if is_value(corner):
+        return _is_counting(rows[0].cells) and _is_unlike_the_data(rows)
+    # The first column is an index, or holds labels.
     below = [row.cells[0].strip() for row in rows[1:4]]
-    counting = [str(number) for number in range(len(cells) + 3)]
-    if not is_value(corner):  # then the first column is an index, or holds labels
-        if not corner and below in (counting[:3], counting[1:4]):
-            return True
-        leads = set(map(lead, below))
-        is_unlike = (len(leads) == 1 and lead(corner) not in leads) if corner else all(below)
-        return is_unlike and others in (counting[: len(others)], counting[1 : len(cells)])
-    if cells != counting[: len(cells)]:
-        return False
-    # But (0, 1) is also the first point of many a curve, so it must fail to continue the data.
-    values = _numbers(rows, range(len(cells)))
+    if not corner and (_is_counting(below) or _is_counting(below, 1)):
+        return True
+    leads = set(map(lead, below))
+    is_unlike = (len(leads) == 1 and lead(corner) not in leads) if corner else all(below)
+    return is_unlike and (_is_counting(others) or _is_counting(others, 1))
+
+
+def _is_unlike_the_data(rows: list[Record]) -> bool:
+    """Whether a first row of 0, 1 is no point, though many a curve does begin at (0, 1)."""
+    columns = range(len(rows[0].cells))
+    values = _numbers(rows, columns)
     steps = np.diff(values, axis=0)
     is_turn = steps[0, 0] <= 0 and (steps[1:, 0] > 0).all()
     is_jump = (np.abs(steps[0]) > 3 * np.abs(steps[1:]).max(axis=0)).any()
     is_normalised = np.abs(values[:, 1]).max() <= 1
-    has_points = any(all("." in picked(row, [i])[0] for row in rows[1:]) for i in range(len(cells)))
-    if is_turn or (is_jump and not is_normalised) or (has_points and len(cells) > 2):
-        return True
-    return None if has_points else False
+    # How far each point is from the line through the next two.
+    misses = np.abs(np.diff(steps[:, 1] / steps[:, 0]) * steps[:-1, 0])
+    is_off = len(misses) > 3 and misses[0] > 3 * misses[1:].max() + 1e-9
+    has_points = [all("." in picked(row, [i])[0] for row in rows[1:]) for i in columns]
+    is_odd = (is_jump or (is_off and all(has_points))) and not is_normalised
+    return bool(is_turn or is_odd or (any(has_points) and len(columns) > 2))
 
 
 def _time_columns(rows: list[Record], numeric: tuple[int, ...]) -> tuple[list[int], list[int]]:
@@ -174,10 +182,8 @@ def _time_columns(rows: list[Record], numeric: tuple[int, ...]) -> tuple[list[in
 def _given_names(
     header: Record, section: Section, table: SplitText, lines: list[str], dated: list[int]
 ) -> list[str]:
-    names, is_spaced = (
-        [" ".join(c.split()) for c in header.cells],
-        table.dialect.delimiter == SPACES,
-    )
+    names = [" ".join(cell.split()) for cell in header.cells]
+    is_spaced = table.dialect.delimiter == SPACES
     if is_spaced and all(len(names) > len(row.cells) for row in section.rows):
         raise InputError(
             f"line {header.line} has more names than the data have columns; "

@@ -33,6 +33,7 @@ STATISTIC_LABEL = re.compile(
     rf"(?:.*(?<![a-z])(?:{PLAIN_STATISTIC})|{ANY_STATISTIC}){AFTERWORD}|\d\d%", re.IGNORECASE
 )
 FEWEST_TO_SUM = 4  # 1, 2, 3 is a sum by chance
+MOST_TO_SUM_BY_CHANCE = 6  # and so may a calibration's 0, 5, 10, 15, 20, 50 be
 
 
 class Stray(Enum):
@@ -40,16 +41,14 @@ class Stray(Enum):
     HEADER = auto()
     CAPTION = auto()
     DOUBTFUL = auto()
-    """Labelled unlike an observation, but kept, since nothing else speaks against it."""
+    """The row looks odd, but is kept, since nothing else speaks against it."""
 
     def phrase(self, at: Phrase) -> Phrase:
         return {
             Stray.SUMMARY: Phrase("Left out {at}: a total or other statistic of the data.", at=at),
             Stray.HEADER: Phrase("Skipped {at}, where the header repeats.", at=at),
             Stray.CAPTION: Phrase("Skipped {at}, as text beside the data.", at=at),
-            Stray.DOUBTFUL: Phrase(
-                "Fitted {at}, labelled unlike the other rows. Delete what is no observation.", at=at
-            ),
+            Stray.DOUBTFUL: Phrase("Fitted {at}. If it is a total or a remark, delete it.", at=at),
         }[self]
 
 
@@ -79,8 +78,8 @@ class Suspect:
 
 
 @dataclass
-class Sieve:
-    """The judge of suspects. It needs little evidence at a table's edge, and much in its middle."""
+class StrayFinder:
+    """A judge of suspects, which needs little evidence at a table's edge and much in its middle."""
 
     layout: Layout
     lines: NDArray[np.int64]
@@ -91,7 +90,7 @@ class Sieve:
     found: dict[int, Stray] = field(default_factory=dict)
     labels: Counter[str] = field(default_factory=Counter)
 
-    def strays(self, texts: Mapping[int, str]) -> dict[int, Stray]:
+    def find(self, texts: Mapping[int, str]) -> dict[int, Stray]:
         """Judge the rows whose text is given by line. The result is by the rows' indices."""
         stretches = list(self._stretches(texts))
         self.labels.update(row.label for stretch in stretches for row in stretch)
@@ -155,7 +154,10 @@ class Sieve:
             if row.is_header:
                 self.found[row.index], has_ended = Stray.HEADER, False
             elif is_below_label or self._is_summary(row, at_edge, is_cut_off, groups):
-                self.found[row.index], has_ended = Stray.SUMMARY, is_after_data
+                is_bare = not (is_below_label or is_cut_off or row.is_unlike or row.label)
+                is_chance = is_bare and not row.mentions_statistic and _may_sum_by_chance(group)
+                self.found[row.index] = Stray.DOUBTFUL if is_chance else Stray.SUMMARY
+                has_ended = is_after_data
                 is_below_label = is_tail and row.is_empty  # “Mean”, and its values a row lower
             elif at_edge and row.label and (row.is_empty or is_setting or is_footer):
                 self.found[row.index], has_ended = Stray.CAPTION, is_after_data
@@ -179,6 +181,13 @@ class Sieve:
             groups = [group for group in groups if group.shape[1] < 1000]
         values, signs = self.quantities[:, row.index], int(row.mentions_statistic) + int(stands_out)
         return any(_summarises(values, group, signs, is_named) for group in groups)
+
+
+@np.errstate(all="ignore")
+def _may_sum_by_chance(group: Array) -> bool:
+    """Whether the columns are short and in proportion: then if one has its sum below, all have."""
+    shares = group / group.sum(axis=1, keepdims=True)
+    return group.shape[1] <= MOST_TO_SUM_BY_CHANCE and bool((np.ptp(shares, axis=0) < 0.02).all())
 
 
 @np.errstate(all="ignore")  # a cell may hold 1e308

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
@@ -19,9 +19,10 @@ MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*"
 DATE = rf"""\d\d?(?:\d\d)? [-/.年] \d\d? [-/.月] \d\d?(?:\d\d)? 日?
           | (?:\d\d? [-/\s] {MONTH} | {MONTH} \s \d\d?,?) [-/\s] \d\d(?:\d\d)?"""
 TIME = re.compile(
-    rf"""(?=.) (?: (?: (?P<date>{DATE}) | (?P<days>-?\d+)\sdays?,? ) (?:[\sT_]+|$) )?
+    rf"""(?=.) (?: (?: (?P<date>{DATE}) | (?P<days>-?\d+)\sdays?,? ) (?:[\sT_]+|$|(?<=日)) )?
     (?: (?P<chinese_half>[上下]午)? \s?
-        (?P<clock> \d{{1,6}} (?: :\d\d? ){{1,2}} (?: [.,]\d+ | (?<=:\d\d:\d\d):\d{{3}} )? )
+        (?P<clock> \d{{1,6}} (?: :\d\d? ){{1,2}} (?: [.,]\d+ | (?<=:\d\d:\d\d):\d{{3}} )?
+                 | \d\d?[时点] \d\d?分 (?:\d\d?秒)? )
         \s? (?P<half>[ap]m)? \s?
         (?: Z | UTC | GMT | (?P<zone>[-+]\d\d:?\d\d) )? )?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
@@ -39,7 +40,7 @@ class Seconds(NamedTuple):
 
 
 def to_seconds(cells: Sequence[str], header: str) -> Seconds:
-    """Each cell matches `TIME`. A duration counts from zero, and any other time from the first."""
+    """The cells, which match `TIME`: a duration from zero, and any other time from the first."""
     dates: list[str] = []
     parts = np.fromiter((_parts(cell, dates) for cell in cells), (float, 3), len(cells))
     seconds, leading, colons = parts.T.copy()
@@ -52,14 +53,30 @@ def to_seconds(cells: Sequence[str], header: str) -> Seconds:
     if has_date:
         seconds, is_duration = _with_dates(seconds, dates, header), False
     elif is_bare and colons.max() == 1:
-        in_minutes, warnings = _are_minutes(
-            leading, bool(re.search("[.,]", "".join(cells))), header
-        )
-        seconds, is_duration = (seconds / 60, True) if in_minutes else (seconds, is_duration)
+        has_fraction = bool(re.search("[.,]", "".join(cells)))
+        in_minutes, warnings = _are_minutes(leading, has_fraction, header)
+        if in_minutes:
+            seconds, is_duration = seconds / 60, True
     if is_bare:  # a stopwatch starts in its first hour, and only it passes 24 hours
         is_short = seconds.min() < HOUR and seconds.max() < DAY / 2
         is_duration |= bool(seconds[0] < HOUR or is_short or leading.max() > 24)
 
+    warnings += _pass_midnights(seconds, has_date, cells, header)
+    if is_duration:
+        return Seconds(seconds, unit_note(header), warnings)
+    return Seconds(seconds - seconds[0], unit_note(header, cells[0]), warnings)
+
+
+def unit_note(column: str, origin: str | None = None) -> Phrase:
+    if origin is None:
+        return Phrase("Read {column} as a duration, in seconds.", column=column)
+    return Phrase("Read {column} in seconds from {first}.", column=column, first=origin)
+
+
+def _pass_midnights(
+    seconds: Array, has_date: bool, cells: Sequence[str], header: str
+) -> Iterator[Phrase]:
+    """Add a day to `seconds` at each midnight, and warn of that and of other steps back."""
     steps = np.diff(seconds)
     nearest = steps if has_date else np.where(abs(steps) > 0.75 * DAY, -steps, steps)
     direction = 1 if np.sum(nearest > 0) >= np.sum(nearest < 0) else -1  # or the newest is first
@@ -67,26 +84,13 @@ def to_seconds(cells: Sequence[str], header: str) -> Seconds:
     if not has_date and seconds.max() <= DAY and (midnights := back >= DAY / 2).any():
         seconds[1:] += direction * DAY * np.cumsum(midnights)
         back[midnights] = 0
-        warnings.append(
-            Phrase(
-                "{column} was taken to pass midnight at {cell}.",
-                column=header,
-                cell=cells[midnights.argmax() + 1],
-            )
-        )
+        at = cells[int(midnights.argmax()) + 1]
+        yield Phrase("{column} was taken to pass midnight at {cell}.", column=header, cell=at)
     if 0 < np.sum(back > 0) <= len(cells) / 5:  # as a 12-hour clock does at one o'clock
-        warnings.append(
-            Phrase(
-                "{column} jumps back at {cell}, and was read as it stands.",
-                column=header,
-                cell=cells[back.argmax() + 1],
-            )
+        at = cells[int(back.argmax()) + 1]
+        yield Phrase(
+            "{column} jumps back at {cell}, and was read as it stands.", column=header, cell=at
         )
-    if is_duration:
-        note = Phrase("Read {column} as a duration, in seconds.", column=header)
-        return Seconds(seconds, note, warnings)
-    note = Phrase("Read {column} in seconds from {first}.", column=header, first=cells[0])
-    return Seconds(seconds - seconds[0], note, warnings)
 
 
 def _parts(cell: str, dates: list[str]) -> tuple[float, float, int]:
@@ -96,7 +100,9 @@ def _parts(cell: str, dates: list[str]) -> tuple[float, float, int]:
     day, days, chinese_half, clock, half, zone = match.groups()
     if day:
         dates.append(sys.intern(day))
-    hours, minutes, *rest = map(float, (clock or "0:0:0").replace(",", ".").split(":"))
+    clock = (clock or "0:0:0").replace(",", ".")
+    fields = clock.split(":") if clock.isascii() else re.findall(r"\d+", clock)
+    hours, minutes, *rest = map(float, fields)
     seconds = float(days or 0) * DAY + hours * HOUR + minutes * 60 + sum(rest[:1])
     seconds += sum(rest[1:]) / 1000  # some loggers write 10:00:00:250
     if half := half or chinese_half:
