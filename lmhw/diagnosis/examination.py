@@ -78,7 +78,10 @@ class Examination:
             leaders = ranked[:_LEADERS] or self.ranked()[:_LEADERS]
             if self.later_digits or leaders[0].miss > SURE:
                 yield from (changed for leader in leaders for changed in self._changes(leader))
-            yield from self._mistaken([each.program for each in leaders] + rights * (depth == 0))
+            # To a rule that prints the whole run, a mistake can add nothing.
+            whole = search.matches and not search.matches[0].program.early_stops
+            programs = [] if whole else [each.program for each in leaders]
+            yield from self._mistaken(programs + rights * (depth == 0))
             if search.matches:
                 return
 

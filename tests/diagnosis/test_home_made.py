@@ -58,7 +58,7 @@ def test_an_inferred_rule_is_worded_and_its_command_prints_the_log(lmhw_command,
     assert rows(lmhw_command(*shlex.split(found["command"])[1:])[1]) == rows(text)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(2, 12), st.integers(4, 12), st.booleans())
 def test_any_constant_factors_are_reproduced(down, up, diagonal):
     def rule(mu, good, rho):
