@@ -99,9 +99,9 @@ class Grid:
         """Jᵣ transposed is near Jᵣ, but a slip that fits to the last digit is no approximation."""
         each = self.at(i, j)._replace(tolerance=self.rounding)
         if holds_acceleration(self.rows[i], self.columns[j]):
-            return each.simple_slip() or each.misused_bias("accel_bias")
+            return each.simple_slip() or each.misused_bias("accel")
         is_turn = self.rows[i] == self.columns[j] == "attitude"
-        return each.simple_slip() or (each.misused_bias("gyro_bias") if is_turn else None)
+        return each.simple_slip() or (each.misused_bias("gyro") if is_turn else None)
 
     def _settle_signs(self, filled: Mask) -> dict[tuple[int, int], str]:
         """A column of G may have either sign. If its blocks disagree, evenly or in all columns of a

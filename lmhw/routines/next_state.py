@@ -55,30 +55,22 @@ class NextState:
         scheme = min((differentiated, *alike), key=lambda s: len(self.misfits[s]))
         findings, warnings = [], []
         for key in self.keys:
-            suspects = [self._difference(key, s) for s in (scheme, differentiated, MIDPOINT)]
-            each = suspects[0]
+            each = self._difference(key, scheme)
             if key not in self.misfits[scheme]:
-                is_exact = each.tolerance._replace(relative=self.rounding.relative).admits(
-                    *each[:2]
-                )
-                how = None if is_exact else each.misused_bias(f"{_sensor(key)}_bias")
-            elif not (how := _explanation(key, suspects)) and _from_elsewhere(key, each):
-                warnings.append(
-                    Phrase(
-                        "{key} is not judged. It may come from an unknown scheme; or else the step "
-                        "did not start from rest at the origin, with no gravity.",
-                        key=key,
-                    )
-                )
+                how = each.misused_bias(_sensor(key))
             else:
+                others = (self._difference(key, s) for s in (differentiated, MIDPOINT))
+                how = _explanation(key, [each, *others])
+                if not how and _from_elsewhere(key, each):
+                    warnings.append(_not_judged(key))
+                    continue
                 how = how or each.unexplained()
             if how:
                 findings.append(Finding(key, MEANINGS[key], how))
-        if findings or warnings:
-            return findings, [], warnings
+        note = Phrase("The step takes another scheme: {scheme}.", scheme=scheme.name)
         if scheme is differentiated:
-            return [], [Phrase("The next state agrees with this scheme.")], []
-        return [], [Phrase("The step takes another scheme: {scheme}.", scheme=scheme.name)], []
+            note = Phrase("The next state agrees with this scheme.")
+        return findings, [] if findings or warnings else [note], warnings
 
     def _difference(self, key: str, scheme: Scheme) -> Difference:
         def ours_for(changes: Samples) -> Array:
@@ -92,6 +84,14 @@ class NextState:
             absolute + (2 * float(relative) if key == "rotation_k1" else 1e-15),
         )
         return Difference(theirs, ours_for({}), tolerance, self.samples, ours_for)
+
+
+def _not_judged(key: str) -> Phrase:
+    return Phrase(
+        "{key} is not judged. It may come from an unknown scheme; or else the step did not start "
+        "from rest at the origin, with no gravity.",
+        key=key,
+    )
 
 
 def _sensor(key: str) -> str:

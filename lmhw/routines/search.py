@@ -46,11 +46,18 @@ class Reading(NamedTuple):
         """Of the block columns of [F G]."""
         return (*self.state, *(column.source for column in self.noise))
 
+    def signs(self, columns: Names) -> Array:
+        """−1 for each block whose row or column is negated, but not both."""
+        flipped = [
+            [(r in self.negated) != (c in self.negated) for c in columns] for r in self.state
+        ]
+        return np.where(flipped, -1.0, 1.0)[..., None, None, None]
+
     def expected(self, samples: Samples) -> Array:
         """[F G] in the routine's layout, as it should be."""
         schemes = [self.scheme]
         ours = in_frame(self.frame, jacobians(samples, schemes), samples, reached(samples, schemes))
-        ours = _selected(ours[0], self.state, self.names, self.negated)
+        ours = _selected(ours[0], self.state, self.names) * self.signs(self.names)
         for index, column in enumerate(self.noise, len(self.state)):
             ours[:, index] = column.written(ours[:, index], samples)
         return ours
@@ -61,46 +68,52 @@ def nearest(samples: Samples, rounding: Tolerance, schemes: Mapping[Scheme, bool
     spread = np.linspace(0, len(samples["dt"]) - 1, SEARCHED_SAMPLES).round().astype(int)
     few = np.argsort(samples["dt"], kind="stable")[sorted(set(spread))]
     samples = {key: values[few] for key, values in samples.items()}
-    F, ours, ends = (
-        blocks(samples["F"]),
-        jacobians(samples, [*schemes]),
-        reached(samples, [*schemes]),
-    )
-    midpoint = blocks(ours[0])
-    states = state_orders(F, midpoint)
-    rarity = [(s.gyro != s.accel) / 5 + s.semi_implicit / 2 + (not schemes[s]) for s in schemes]
+    readings, midpoint = _readings_of_F(samples, rounding, schemes)
+    least, best = np.inf, readings[0][1]
+    if "G" not in samples:
+        return best
+    G = blocks(samples["G"])
+    noises = cache(lambda state: [*noise_orders(G, midpoint, state, samples["dt"])])
+    for total, reading, jacobian in readings[:FINALISTS]:
+        state = reading.state
+        for sources in noises(state) if total < least else ():
+            ours = _selected(jacobian, state, sources) * reading.signs(sources)
+            cost, noise = _noise(samples, rounding, state, sources, ours)
+            if total + cost < least - 1e-5:
+                least, best = total + cost, reading._replace(noise=noise)
+    return best
 
+
+def _readings_of_F(
+    samples: Samples, rounding: Tolerance, schemes: Mapping[Scheme, bool]
+) -> tuple[list[tuple[float, Reading, Array]], Array]:
+    """Each with its cost and our [F G], the best first; and the mid-point scheme's [F G]."""
+    ours, ends = jacobians(samples, [*schemes]), reached(samples, [*schemes])
+    F, midpoint = blocks(samples["F"]), blocks(ours[0])
+    states = state_orders(F, midpoint)
+    rarity = np.array(
+        [(s.gyro != s.accel) / 5 + s.semi_implicit / 2 + (not schemes[s]) for s in schemes]
+    )
     ranked: list[tuple[float, Reading, Array]] = []
     for frame in FRAMES:
         framed = np.ascontiguousarray(in_frame(frame, ours, samples, ends))
         for state in states:
+            selected = _selected(framed, state, state)
+            plus, minus = (
+                _costs(samples, rounding, state, state, s * F, selected) for s in (1, -1)
+            )
+            # Calling a part unknown is no way round the blocks by which it acts on the others.
+            unknown = 1.1 * coupled(F, state).sum() + UNUSUAL * state.count(OTHER)
             for negated in negations(frame, state):
-                selected = _selected(framed, state, state, negated)
-                totals = _costs(samples, rounding, state, state, F, selected).sum(axis=1).round(5)
-                # Calling a part unknown is no way round the blocks by which it acts on the others.
-                totals += 1.1 * coupled(F, state).sum()
-                totals += UNUSUAL * np.add(
-                    rarity, (frame != RIGHT) + len(negated) + state.count(OTHER)
-                )
-                readings = (Reading(scheme, frame, state, negated) for scheme in schemes)
-                ranked += zip(totals, readings, framed, strict=True)
+                readings = [Reading(scheme, frame, state, negated) for scheme in schemes]
+                costs = np.where(readings[0].signs(state)[..., 0, 0, 0] > 0, plus, minus)
+                unusual = UNUSUAL * (rarity + (frame != RIGHT) + len(negated))
+                totals = costs.sum(axis=(1, 2)).round(5) + unknown + unusual
+                ranked += zip(totals.tolist(), readings, framed, strict=True)
         ranked.sort(key=lambda entry: entry[0])
         if ranked[0][0] < 1:  # no block of F differs, so a rarer frame can do no better
             break
-    least, best = np.inf, ranked[0][1]
-    if "G" not in samples:
-        return best
-
-    noises = cache(
-        lambda state: [*noise_orders(blocks(samples["G"]), midpoint, state, samples["dt"])]
-    )
-    for total, reading, jacobian in ranked[:FINALISTS]:
-        for sources in noises(reading.state) if total < least else ():
-            G = _selected(jacobian, reading.state, sources, reading.negated)
-            cost, noise = _noise(samples, rounding, reading.state, sources, G)
-            if total + cost < least - 1e-5:
-                least, best = total + cost, reading._replace(noise=noise)
-    return best
+    return ranked, midpoint
 
 
 def _noise(
@@ -109,7 +122,7 @@ def _noise(
     """The best form of each column of G. The white noises share a power of δt, as do the walks."""
     forms = [Column("", *form) for form in product(LACKING_DT, (False, True), (1, -1))]
     theirs, written = blocks(samples["G"]), np.array([f.written(ours, samples) for f in forms])
-    costs = _costs(samples, rounding, state, sources, theirs, written)  # [form, column]
+    costs = _costs(samples, rounding, state, sources, theirs, written).sum(axis=1)  # [form, column]
     # Where a column's only block is wrong in size, its direction still tells the column's sign.
     costs += UNUSUAL / 10 * (np.einsum("rcnij,frcnij->frc", theirs, written) < 0).sum(axis=1)
     costs += [[UNUSUAL * form.world_frame] for form in forms]
@@ -128,19 +141,18 @@ def _noise(
 def _costs(
     samples: Samples, rounding: Tolerance, rows: Names, columns: Names, theirs: Array, ours: Array
 ) -> Array:
-    """By block column: 1 or more for each block that differs, and a little for an imperfect one."""
+    """1 or more for each block that differs, and a little for an imperfect one."""
     excess = of_blocks(samples, rounding, rows, columns).excess(theirs, ours)
     costs = np.where(excess <= 1, excess / 100, np.where(is_zero(ours), 1.2, 1.0))
     costs = np.where(left_out(theirs, rows, columns), np.minimum(costs, 0.0005), costs)
-    return np.array((costs * known(rows, columns)).sum(axis=-2))
+    return np.array(costs * known(rows, columns))
 
 
-def _selected(ours: Array, rows: Names, columns: Names, negated: Names) -> Array:
+def _selected(ours: Array, rows: Names, columns: Names) -> Array:
     """Our blocks in this order. A sensor's only column stands for both of its samples."""
 
     def weights(names: Names, parts: Names) -> Array:
-        chosen = [[p in (name, f"{name}_k", f"{name}_k1") for p in parts] for name in names]
-        return np.where(chosen, [-1.0 if part in negated else 1.0 for part in parts], 0.0)
+        return np.array([[p in (n, f"{n}_k", f"{n}_k1") for p in parts] for n in names], float)
 
     outer, inner = ours.shape[:-5], ours.shape[-3:]
     picked = weights(columns, COLUMNS) @ ours.reshape(*outer, len(STATE), len(COLUMNS), -1)

@@ -55,10 +55,10 @@ class Difference(NamedTuple):
         mix_ups = _mix_ups(self.samples)
         return next((how for how, inputs in mix_ups if self.fits(self.ours_for(inputs))), None)
 
-    def misused_bias(self, key: str) -> Phrase | None:
+    def misused_bias(self, sensor: str) -> Phrase | None:
         """A small bias hides within the tolerance. But it shows if it explains the whole error."""
-        error = size(self.theirs - self.ours)
-        for how, inputs in _bias_mix_ups(self.samples, key):
+        error = size(self.theirs - self.ours) - self.tolerance.absolute
+        for how, inputs in _bias_mix_ups(self.samples, f"{sensor}_bias"):
             if (size(self.theirs - self.ours_for(inputs)) < error / 10).mean() >= 0.5:
                 return how
         return None

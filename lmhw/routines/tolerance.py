@@ -15,6 +15,7 @@ ROUGH_CONSTANT = 1e-3  # admits 0.1667 for ⅙
 SLOW_RATE = 1e-3  # per second: admits the Earth's rotation on the diagonal
 SINGLE_PRECISION = 2e-6
 NEGLIGIBLE = 1e-6  # a smaller block counts as zero where zero is right
+ROUND_OFF = 1e-15  # what is left of one of our own blocks that cancels
 
 # Each integration brings a factor δt, so a block is of the order δt^(row's depth − column's).
 _DEPTH = {"position": 3, "velocity": 2, "attitude": 1, "accel_bias": 1, "gravity": 1}
@@ -27,7 +28,9 @@ class Tolerance(NamedTuple):
 
     def excess(self, theirs: Array, ours: Array) -> Array:
         """The error as a share of what is allowed, in the worst sample. Up to 1 is right."""
-        allowed = self.relative * size(ours) + self.absolute + NEGLIGIBLE * is_zero(ours)[..., None]
+        scale = size(ours)
+        floor = self.absolute + NEGLIGIBLE * (scale.max(axis=-1, keepdims=True) < ROUND_OFF)
+        allowed = self.relative * scale + floor
         return np.asarray((size(theirs - ours) / allowed).max(axis=-1))
 
     def admits(self, theirs: Array, ours: Array) -> Mask:
@@ -93,7 +96,7 @@ def size(matrices: Array) -> Array:
 
 def is_zero(ours: Array) -> Mask:
     """Which of our blocks vanish in every sample, but for rounding."""
-    return np.asarray(size(ours).max(axis=-1) < 1e-15)
+    return np.asarray(size(ours).max(axis=-1) < ROUND_OFF)
 
 
 def lengths(samples: Samples, sensor: str) -> Array:
