@@ -13,6 +13,7 @@ SLIPS = {
     "factor": Phrase("a wrong factor"),
     "dt": Phrase("a wrong power of δt"),
     "time": Phrase("k for k + 1, or the reverse"),
+    "bias": Phrase("a missing or wrong bias"),
     "variable": Phrase("a derivative by the wrong variable"),
     "order": Phrase("two factors in the wrong order"),
     "transpose": Phrase("a missing or surplus transpose"),
@@ -58,7 +59,8 @@ class Link:
     @property
     def lenient(self) -> bool:
         """Whether a true link was read otherwise than it is written, or comes with a remark."""
-        return not self.defines and bool(set(self.why) - {BY_THE_COURSE})
+        remarks = self.why[1:] if self.defines else self.why  # after "It defines …"
+        return any(each != BY_THE_COURSE for each in remarks)
 
     @property
     def checked(self) -> bool:
@@ -71,3 +73,4 @@ class Derivations:
     answers: dict[str, Answer]
     conventions: tuple[Phrase, ...]
     other_equations: int  # about neither question, and so not checked
+    only_stated: tuple[str, ...] = ()  # right answers to which no step leads

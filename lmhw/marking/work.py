@@ -13,14 +13,13 @@ if TYPE_CHECKING:
     from lmhw.documents import Document
     from lmhw.routines import Judgement
 
+OTHER_KIND = Phrase("This kind of document is not read. Send Markdown, LaTeX or a notebook.")
 _ADVICE = {
     ".pdf": Phrase("A PDF is not read. Send the Markdown or LaTeX that it was made from."),
     ".png .jpg .jpeg .gif .bmp .webp .heic .tif .tiff": Phrase(
         "A picture is not read. Type its formulas in LaTeX, and paste a log as text."
     ),
-    ".doc .docx .odt .wps .ppt .pptx .pages .html .htm": Phrase(
-        "This kind of document is not read. Send Markdown, LaTeX or a notebook."
-    ),
+    ".doc .docx .odt .wps .ppt .pptx .pages .html .htm": OTHER_KIND,
     ".zip .rar .7z .tar .gz .tgz .xz": Phrase("An archive is not read. Unpack it first."),
 }
 NOT_READ = {suffix: advice for suffixes, advice in _ADVICE.items() for suffix in suffixes.split()}

@@ -108,13 +108,28 @@ def test_a_class(lmhw_command, tmp_path):
     sheet = (out / "class.csv").read_bytes()
     assert sheet.startswith(b"\xef\xbb\xbf")
     rows = {row["student"]: row for row in csv.DictReader(sheet.decode("utf-8-sig").splitlines())}
-    answers = {"'=1+1": "right", "broken": "missing", "scans": "missing", "甲组": "wrong"}
-    assert {name: row["f15"] for name, row in rows.items()} == answers | {"乙组.md": "right"}
+    answers = {"'=1+1": "only stated", "broken": "not read", "scans": "not read", "甲组": "wrong"}
+    assert {name: row["f15"] for name, row in rows.items()} == answers | {"乙组.md": "only stated"}
     assert (rows["broken"]["not read"], rows["scans"]["not read"]) == ("a.ipynb", "homework.pdf")
     pages = [page.read_text("utf-8") for page in (out / "students").iterdir()]
     assert len(pages) == 5
     assert not any("data:image/png" in page for page in pages)
     assert "swapped without its minus" in (out / "index.html").read_text("utf-8")
+
+
+def test_nobody_in_a_class_is_lost_or_counted_twice(lmhw_command, tmp_path):
+    folder = tmp_path / "class"
+    folder.mkdir()
+    shutil.copy(EXAMPLES / "student.log", folder)
+    (folder / "scan.caj").write_text("x")
+    (tmp_path / "outside.md").write_text(RIGHT)
+    for name, place in {"away.md": "../outside.md", "dead.md": "nowhere", "loop": "."}.items():
+        (folder / name).symlink_to(place)
+    files = json.loads(lmhw_command("check", folder, "--json")[1])["files"]
+    read = {file["student"]: not file["not_read"] for file in files}
+    unread = dict.fromkeys(("away.md", "dead.md", "loop", "scan.caj"), False)
+    assert (len(files), read) == (5, unread | {"student.log": True})
+    assert "ν is never set back" in lmhw_command("check", folder)[1]
 
 
 def test_our_own_report_has_no_false_line(lmhw_command):

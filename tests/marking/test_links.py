@@ -50,6 +50,13 @@ FALSE = {
     r"[BIAS]_\times a_k = [a_k]_\times BIAS": "sign",
     r"R_k \exp(\delta\theta) = \exp(\delta\theta) R_k": "wrong order",
     r"[u]_\times w_2 = [w_2]_\times u": "sign",
+    r"f_{15} = \frac14 R_{k+1} [a_{k+1} - b^g]_\times \delta t^3 + 0 [b^a]_\times": "other sensor",
+    r"f_{15} = \frac14 R_{k+1} [a_{k+1}]_\times \delta t^3 + 0 [b^a]_\times": "not subtracted",
+    r"\frac{\partial R_{k+1} (FORCE)}{\partial BIAS} = 0": "and 0 after",
+    r"R_k = R_{k+1} \exp(\omega \delta t)": "sign",
+    r"J = V \Lambda V^T": "shapes",
+    r"\Delta x = -\sum_j \frac{v_j^T F'^T}{\lambda_j} v_j": "μ is missing",
+    r"\Delta x = -\sum_j \frac{v_j^T F'^T}{\lambda_j^2 + \mu} v_j": "λ_j should not be raised",
     r"J^T J = V \Lambda V": "V lacks a transpose",
     r"\Delta x = -V (\Lambda + \mu I) V^T F'^T": "lacks its inverse",
     r"\Delta x = -\sum_j \frac{v_j^T v_j}{\lambda_j + \mu} F'^T": "changed places",
@@ -212,3 +219,51 @@ def test_a_lenient_reading_is_stated(marked):
     (link,) = marked(r"f_{15} = \frac14 R_{k+1} [FORCE)]_\times \delta t^3").links
     assert link.verdict == "true"
     assert link.lenient
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        r"¶With $\delta t = 0.01$, $f_{15} = 2.5 \times 10^{-7} R_{k+1} [FORCE]_\times$.",
+        r"¶当 $\delta t \to 0$ 时 $f_{15} \approx 0$。",
+        r"¶If $J^T J = I$ then $\Delta x = -F'^T / (1 + \mu)$.",
+        r"¶Steepest descent takes $\Delta x = -J^T f$.",
+        r"\Delta x \approx -\sum_j v_j^T F'^T v_j / \lambda_j",
+        r"f_{15} = O(\delta t^3)",
+        r"f_{15} = \begin{bmatrix} 0 & -1 & 2 \\ 1 & 0 & -3 \\ -2 & 3 & 0 \end{bmatrix}",
+    ],
+)
+def test_a_remark_on_a_special_case_is_no_error_and_no_answer(marked, remark):
+    found = marked("f_{15} = F15", r"\Delta x = EQ9", remark)
+    assert "false" not in verdicts(found)
+    assert (found.answers["f15"], found.answers["eq9"]) == ("right", "right")
+
+
+def test_a_cost_without_the_half_has_its_own_gradient(marked):
+    assert verdicts(marked("F(x) = f^T f", "F'(x) = 2 J^T f", r"\Delta x = EQ9")) == ["true"] * 3
+
+
+def test_a_condition_excuses_no_slip_and_no_later_sentence(marked):
+    assert marked("¶If we perturb the bias,", "f_{15} = -F15").answers["f15"] == "wrong"
+    assert marked("¶Stop if you like. Then", "f_{15} = 0").answers["f15"] == "wrong"
+
+
+@pytest.mark.parametrize("hint", ["¶数据有噪声，阻尼因子先减小。", "n = 100"])
+def test_question_1_is_no_evidence_of_subtracted_noise(marked, hint):
+    assert marked(hint, r"g_{12} = \frac12 F15").answers["g12"] == "wrong"
+
+
+def test_a_meaning_that_is_not_the_courses_is_stated(marked):
+    for formula in (
+        r"\omega = \omega_k",
+        r"f_{35} = \frac12 R_{b_k b_{k+1}} [FORCE]_\times \delta t^2",
+    ):
+        assert marked(formula).links[0].lenient
+    found = marked(r"\Delta x = \sum_j \frac{v_j^T g}{\lambda_j + \mu} v_j")
+    assert found.conventions == ("g was read as −Jᵀf.",)
+
+
+def test_copying_out_the_task_is_told_from_deriving_it(marked):
+    task = (r"f_{15} = \frac{\partial \alpha_{k+1}}{\partial BIAS} = F15", r"\Delta x = EQ9")
+    assert marked(*task).only_stated == ("f15", "eq9")
+    assert marked(r"J^T J = V \Lambda V^T", *task).only_stated == ("f15",)

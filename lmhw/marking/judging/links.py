@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from lmhw.marking.findings import BY_THE_COURSE, Link, Mark
 from lmhw.marking.judging import cases, slips
 from lmhw.marking.judging.counterexample import counterexample
-from lmhw.marking.judging.readings import Reading, letters_of, named_block
+from lmhw.marking.judging.readings import Reading, closeness, letters_of, named_block
 from lmhw.marking.judging.slips import Slip
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import (
@@ -58,16 +58,14 @@ class Judge:
                     return Link(line, Mark.TRUE, (Phrase("It agrees with the left side."),))
                 again = Phrase("It agrees with {place}.", place=older.side.line)
                 return Link(line, Mark.TRUE, (again,))
-        for older in earlier[:-1] if before.unknown and not new.unknown else ():
+        if before.unknown and not new.unknown:
             # Its unknown letters do not matter if it equals a side that has none.
-            if (
-                older.tree
-                and before.tree
-                and not older.unknown
-                and holds(older.tree, before.tree, new.points)
-            ):
-                known = replace(older, side=replace(older.side, sign="=", line=before.side.line))
-                return self._link([*earlier[:-1], known], new, prose)
+            for older in earlier[:-1]:
+                if not older.unknown and closeness(before, [older]) is Agreement.COURSE:
+                    side = replace(older.side, sign="=", line=before.side.line)
+                    return self._link([*earlier[:-1], replace(older, side=side)], new, prose)
+        if new.written and new.written.op == "matrix" and not letters_of(new.side):
+            return Link(line, Mark.UNREAD, (Phrase("A matrix of numbers is not checked."),))
         if new.misfits and not (before.misfits and len(earlier) > 1):
             return self._false(next((e for e in earlier[::-1] if e.tree), before), new, False)
         if before.misfits and len(earlier) == 1:
@@ -122,13 +120,14 @@ class Judge:
     def _search(
         self, before: Reading, new: Reading, is_equation: bool, only: tuple[str, ...] = ()
     ) -> Slip | None:
+        """The first edit that mends the link, or else one that mends it to first order."""
+        if not self.explains or self.effort <= 0:
+            return None
         nearly = None
-        for slip, closeness in (
-            slips.tried(before, new, is_equation, only) if self.explains and self.effort > 0 else ()
-        ):
-            if closeness >= Agreement.COURSE:
+        for slip, mended in slips.tried(before, new, is_equation, only):
+            if mended >= Agreement.COURSE:
                 return slip
-            if closeness is Agreement.FIRST_ORDER and not (only or nearly):
+            if mended is Agreement.FIRST_ORDER and not (only or nearly):
                 nearly = slip  # the line has an approximation as well
             self.effort -= 10 + len(before.side.tokens) + len(new.side.tokens)
             if self.effort <= 0:
@@ -143,9 +142,10 @@ def _is_misprint(head: Reading, new: Reading) -> bool:
     meanings = new.customs.meanings
     early = [each for each in letters(new.written) if meanings.get(each) is model.accel_k]
     mended = new.of(replaced(new.written, dict.fromkeys(early, model.accel_k1))).tree
-    trees = (head.tree, mended) if early and mended else ()
+    if not (early and mended):
+        return False
     blocks = (q.BLOCKS["f15"], q.BLOCKS["g12"])
-    return bool(trees) and any(all(holds(b, t, new.points) for t in trees) for b in blocks)
+    return any(holds(b, head.tree, new.points) and holds(b, mended, new.points) for b in blocks)
 
 
 def _limit(earlier: list[Reading], new: Reading, prose: str) -> Phrase | None:
@@ -153,14 +153,16 @@ def _limit(earlier: list[Reading], new: Reading, prose: str) -> Phrase | None:
     before = earlier[-1]
     if new.points.topic is not q.Topic.LM or not (before.tree and new.tree):
         return None
+    # The damping, the eigenvectors and the lm of Δx_lm each show that the LM step is meant.
     damped = any(
-        side.customs.meanings.get(each) is q.mu or "m" in each.spelling.sub.lower()  # as in Δx_lm
+        side.customs.meanings.get(each) in (q.mu, q.V, q.eigenvectors)
+        or "m" in each.spelling.sub.lower()
         for side in (*earlier, new)
         for each in letters_of(side.side)
     )
     is_aside = new.side.sign == "≈" or (len(earlier) == 1 and _SPEAKS_OF_A_LIMIT.search(prose))
     for mu, limit in _LIMITS.items():
-        meant = is_aside or not (damped or mu)
+        meant = is_aside or (mu == 0 and not damped)
         if meant and holds(before.tree, new.tree, cases.with_damping(new.points, mu)):
             return limit
     return None
@@ -173,7 +175,8 @@ def _partial_statement(earlier: list[Reading], new: Reading) -> Phrase | None:
         return None
     is_state = earlier[0].tree in (*q.NEXT_STATE, model.accel)
     variables = perturbations(before.tree, points) + perturbations(new.tree, points)
-    variables = variables or [q.WRITTEN[model.d_gyro_bias]] * is_state
+    if is_state and not variables:
+        variables = [q.WRITTEN[model.d_gyro_bias]]
     if changes_agree(before.tree, new.tree, points, variables):
         return Phrase("It leaves out terms that do not depend on the perturbation.")
     is_step = is_state or earlier[0].tree in q.NEXT_ERRORS

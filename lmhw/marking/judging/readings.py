@@ -13,7 +13,7 @@ from lmhw.marking.meaning.spellings import Entry, Habits, Quantity, Trust, entry
 from lmhw.marking.notation.chains import Chain, Side
 from lmhw.marking.notation.grammar import Unread
 from lmhw.marking.notation.parses import Parse, parses
-from lmhw.marking.notation.trees import Letter, node, remembered, replaced, ungrouped
+from lmhw.marking.notation.trees import Letter, Spelling, node, remembered, replaced, ungrouped
 from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as model
 from lmhw.proofs.expression import Expr
@@ -97,17 +97,16 @@ class Reader:
         usual = self.entry(letter).trust is Trust.SHORTHAND
         return usual or self._key(letter, self.topic) in self._borne_out
 
-    def bear_out(self, side: Reading) -> None:
-        """Note that an equation holds with the guesses for this side's letters."""
-        keys = {
-            self._key(each, self.topic)
-            for each in letters_of(side.side)
-            if each not in side.unknown
-        }
-        self._borne_out |= keys - self._defined.keys()
+    def bear_out(self, sides: Sequence[Reading]) -> None:
+        """Note that an equation holds with the guesses for the letters of its sides."""
+        known = {each for side in sides for each in {*letters_of(side.side)} - {*side.unknown}}
+        self._borne_out |= {self._key(each, self.topic) for each in known} - self._defined.keys()
 
     def entry(self, letter: Letter) -> Entry:
-        return entry(letter.spelling, self.topic, self._habits)
+        usual = entry(letter.spelling, self.topic, self._habits)
+        # With a cost F of the student's own, F′ and ∇F need not be the course's either.
+        own_cost = letter.spelling.base == "F" and (Topic.LM, Spelling("F")) in self._defined
+        return usual._replace(trust=Trust.GUESS) if own_cost else usual
 
     def readings(self, side: Side) -> tuple[Reading, ...]:
         meanings = ((each, self._meaning(each)) for each in letters_of(side))
@@ -142,15 +141,16 @@ class Reader:
             meanings = (*meanings, self._foreseen[key])
         if trust is Trust.FIXED:  # all spellings of one symbol go together
             key = meanings
-        if others := [
-            *range(1, len(meanings)),
-            *[FREE] * (trust is Trust.GUESS and bool(meanings)),
-        ]:
+        others = list(range(1, len(meanings)))
+        if trust is Trust.GUESS and meanings:
+            others.append(FREE)
+        if others:
             self.options[key] = others
         choice = self._choices.get(key, 0)
-        return meanings[choice] if meanings and choice != FREE else None
+        return meanings[choice] if 0 <= choice < len(meanings) else None
 
     def _familiarity(self, letter: Letter, topic: Topic) -> int:
+        """0 for an unknown letter, 1 for a guess, and 2 or 3 for one that is sure."""
         trust, meanings = entry(letter.spelling, topic, self._habits)
         if self._key(letter, topic) in self._defined or trust is not Trust.GUESS:
             return 2 if meanings[:1] == (q.MATRICES["g"],) else 3  # V is rather the eigenvectors

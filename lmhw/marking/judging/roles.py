@@ -1,14 +1,27 @@
 """Not every = sign makes a claim: it may define a name, give a value or state a condition."""
 
+import re
+
 from lmhw.marking.findings import Link, Mark
 from lmhw.marking.judging.readings import Reader, Reading, letters_of, named_block
 from lmhw.marking.meaning import quantities as q
-from lmhw.marking.meaning.agreement import fits, holds, perturbations
+from lmhw.marking.meaning.agreement import fits, holds, is_jacobian, perturbations
 from lmhw.marking.meaning.spellings import Trust
+from lmhw.marking.notation.trees import Spelling
 from lmhw.phrase import Phrase
+from lmhw.proofs import midpoint as model
 
 # An equation that one such edit mends was surely meant as the course's.
-_NEAR_MISSES = ("sign", "factor", "time", "transpose", "order", "dt", "inverse")
+_NEAR_MISSES = ("sign", "factor", "time", "bias", "transpose", "order", "dt", "inverse")
+_SENTENCE_END = re.compile(r"[.;?!]\s|[。；？！]")
+_SUPPOSES = re.compile(
+    r"""\b(if|when|suppose|assum\w+|example|special)\b
+    | (?<![相应适])当(?![前然作做成]) | 若 | 如果 | 假[设定如] | 例如 | 特[例别]  # 当 as "when"
+    | newton | descent | euler | 牛顿 | [速度]下降 | 欧拉  # another method
+    | =\s*\d | \\to\b  # a value or a limit, as in δt = 0.01""",
+    re.VERBOSE | re.IGNORECASE,
+)
+SPECIAL_CASE = Phrase("It does not hold in general, but seems meant for a special case.")
 
 
 def definition(
@@ -39,8 +52,11 @@ def definition(
     misstated = established and link.slip in _NEAR_MISSES and not _is_variable(name)
     if misstated or value is not body[0]:
         return link
-    why = Phrase("It defines {letter}.", letter=letter.label)
-    return Link(link.line, Mark.TRUE, (why, *value.notes), defines=True)
+    why = [Phrase("It defines {letter}.", letter=letter.label), *value.notes]
+    is_bare = letter.spelling == Spelling(letter.spelling.base)
+    if is_bare and reader.entry(letter).trust is Trust.SHORTHAND:
+        why.append(Phrase("The course means something else by it."))
+    return Link(link.line, Mark.TRUE, tuple(why), defines=True)
 
 
 def unless_guessed(reader: Reader, pair: tuple[Reading, Reading], link: Link) -> Link:
@@ -50,6 +66,15 @@ def unless_guessed(reader: Reader, pair: tuple[Reading, Reading], link: Link) ->
         return link
     why = Phrase("It is not clear what {letter} stands for.", letter=guessed[0].label)
     return Link(link.line, Mark.UNREAD, (why,))
+
+
+def unless_supposed(sides: list[Reading], link: Link, prose: str) -> Link:
+    """An equation that no small edit mends may be meant under a condition in its sentence."""
+    unexplained = link.verdict is Mark.FALSE and link.slip in ("other", "stray", "shape")
+    derives = any(side.tree and is_jacobian(side.tree) for side in sides[1:])
+    if unexplained and not derives and _SUPPOSES.search(_SENTENCE_END.split(prose)[-1]):
+        return Link(link.line, Mark.UNREAD, (SPECIAL_CASE,))
+    return link
 
 
 def is_no_claim(reader: Reader, head: Reading, pair: tuple[Reading, Reading], link: Link) -> bool:
@@ -64,8 +89,12 @@ def is_no_claim(reader: Reader, head: Reading, pair: tuple[Reading, Reading], li
     if link.verdict is Mark.UNREAD:
         return sure < 2 or (2 * sure <= len(used) and head.tree is not q.step)
     updates = left.letter in letters_of(right.side)  # μ = 2μ
-    assigns = left is head and _is_variable(left)  # δt = 0.01
-    is_condition = not letters_of(right.side) and link.slip not in _NEAR_MISSES  # F′ = 0
+    # δt = 0.01 gives a value, but J = VΛVᵀ relates the course's own matrices.
+    relates = left.tree in (q.J, model.R_k) and sure == len(used) > 2
+    assigns = left is head and _is_variable(left) and not relates
+    # F′ = 0 is a condition, but a derivative of the mid-point step has one value.
+    is_slope = left.tree and is_jacobian(left.tree) and left.points.topic is q.Topic.IMU
+    is_condition = not (letters_of(right.side) or is_slope or link.slip in _NEAR_MISSES)
     return updates or assigns or is_condition or not used
 
 

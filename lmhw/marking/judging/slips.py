@@ -9,8 +9,8 @@ import numpy as np
 
 from lmhw.marking.judging.readings import Reading
 from lmhw.marking.meaning import quantities as q
-from lmhw.marking.meaning.agreement import Agreement, agreement, perturbations
-from lmhw.marking.meaning.points import alike
+from lmhw.marking.meaning.agreement import Agreement, agreement, is_jacobian, perturbations
+from lmhw.marking.meaning.points import Points, alike
 from lmhw.marking.notation.grammar import Unread
 from lmhw.marking.notation.trees import (
     DOT,
@@ -51,16 +51,20 @@ def tried(
     for kind in only or _EDITS:
         if kind == "sign" and not only and (slip := proportion(other, new)):
             yield slip, Agreement.EXACT
-        for kept, edited in ((other, new), (new, other))[: 1 + either_side]:
+        for kept, edited in [(other, new), (new, other)] if either_side else [(other, new)]:
             if not (kept.tree and edited.written):
                 continue
             for written, why in _edited(edited.written, _EDITS[kind], edited):
                 tree = edited.of(written).tree
-                # An edit that leaves 0 = 0 explains nothing.
-                if tree and (points.value(tree).any() or perturbations(tree, points)):
+                if tree and not _vanishes(tree, points):  # 0 = 0 would explain nothing
                     yield _named(Slip(kind, why), other, new), agreement(kept.tree, tree, points)
                 else:
                     yield Slip(kind, why), Agreement.NONE
+
+
+def _vanishes(tree: Expr, points: Points) -> bool:
+    varies = perturbations(tree, points) and not is_jacobian(tree)
+    return not (varies or points.value(tree).any())
 
 
 def proportion(other: Reading, new: Reading) -> Slip | None:
@@ -99,7 +103,8 @@ def _out_by(factor: Fraction, power: int) -> Slip:
         return Slip("dt", Phrase("It has a surplus factor {factor}.", factor=powers))
     if factor == 1:
         return Slip("dt", Phrase("It lacks a factor {factor}.", factor=powers))
-    shown = f"{factor}{'·' if power > 0 else '/' * (power < 0)}{powers}".replace("-", "−")
+    joint = "·" if power > 0 else "/" if power < 0 else ""
+    shown = f"{factor}{joint}{powers}".replace("-", "−")
     return Slip("factor", Phrase("It is {factor} times what it should be.", factor=shown))
 
 
@@ -149,10 +154,8 @@ def _factor(term: Expr, _reading: Reading) -> Edits:
 def _power_of_dt(term: Expr, reading: Reading) -> Edits:
     if reading.points.topic is q.Topic.IMU:
         shown = brief(term)
-        yield (
-            product(_dt(1), term),
-            Phrase("{term} lacks a factor {factor}.", term=shown, factor="δt"),
-        )
+        why = Phrase("{term} lacks a factor {factor}.", term=shown, factor="δt")
+        yield product(_dt(1), term), why
         yield product(_dt(-1), term), Phrase("{term} has a surplus δt.", term=shown)
 
 
@@ -179,6 +182,16 @@ def _time(tree: Expr, reading: Reading) -> Edits:
             yield replaced(tree, {each: _EARLIER[meaning]}), why
 
 
+def _bias(tree: Expr, reading: Reading) -> Edits:
+    meaning, letter = reading.customs.meanings.get(tree), tree.label
+    if meaning in (model.accel_k, model.accel_k1):
+        why = Phrase("The bias is not subtracted from {letter}.", letter=letter)
+        yield node("sum", tree, node("negative", model.accel_bias)), why
+    elif meaning in (model.accel_bias, model.gyro_bias):
+        other = model.gyro_bias if meaning is model.accel_bias else model.accel_bias
+        yield other, Phrase("{letter} is the bias of the other sensor.", letter=letter)
+
+
 def _variable(tree: Expr, reading: Reading) -> Edits:
     if tree.op == "derivative" and reading.points.topic is q.Topic.IMU:
         names = {model.d_gyro_bias: "δb^g", model.gyro_noise_k: "n^g", model.d_theta: "δθ"}
@@ -196,15 +209,13 @@ def _order(tree: Expr, reading: Reading) -> Edits:
         shaped = [at for at, each in enumerate(tree.args) if not _is_scalar(each, reading)]
         for first, second in combinations(shaped, 2):
             factors = list(tree.args)
-            left, right = factors[second], factors[first] = factors[first], factors[second]
-            yield (
-                product(*factors),
-                Phrase(
-                    "{left} and {right} are in the wrong order: matrices do not commute.",
-                    left=brief(left),
-                    right=brief(right),
-                ),
+            factors[first], factors[second] = factors[second], factors[first]
+            why = Phrase(
+                "{left} and {right} are in the wrong order: matrices do not commute.",
+                left=brief(tree.args[first]),
+                right=brief(tree.args[second]),
             )
+            yield product(*factors), why
 
 
 def _is_scalar(factor: Expr, reading: Reading) -> bool:
@@ -220,47 +231,37 @@ def _transpose(tree: Expr, reading: Reading) -> Edits:
             node("row", *(c if c is DOTS else node("transpose", c) for c in r.args))
             for r in tree.args
         )
-        yield (
-            node("matrix", *rows),
-            Phrase("The entries of {term} lack their transposes.", term=brief(tree)),
-        )
+        why = Phrase("The entries of {term} lack their transposes.", term=brief(tree))
+        yield node("matrix", *rows), why
     elif tree.op in ("symbol", "group") and not _is_scalar(tree, reading):
         yield node("transpose", tree), Phrase("{term} lacks a transpose.", term=brief(tree))
     if tree.op == "product":
         for at, end in combinations(range(len(tree.args)), 2):
             first, last = tree.args[at], tree.args[end]
-            if (first.op == "transpose") != (last.op == "transpose") and letters(first) == letters(
-                last
-            ):
+            one_transposed = (first.op == "transpose") != (last.op == "transpose")
+            if one_transposed and letters(first) == letters(last):
                 factors = list(tree.args)
                 factors[at], factors[end] = last, first
-                yield (
-                    product(*factors),
-                    Phrase(
-                        "{left} and {right} have changed places.",
-                        left=brief(first),
-                        right=brief(last),
-                    ),
-                )
+                pair = {"left": brief(first), "right": brief(last)}
+                yield product(*factors), Phrase("{left} and {right} have changed places.", **pair)
 
 
 def _inverse(tree: Expr, _reading: Reading) -> Edits:
     if tree.op == "inverse":
         yield tree.args[0], Phrase("{term} should not be inverted.", term=brief(tree.args[0]))
     elif tree.op == "quotient":
-        yield (
-            product(*tree.args),
-            Phrase("{term} should not be inverted.", term=brief(tree.args[1])),
-        )
+        why = Phrase("{term} should not be inverted.", term=brief(tree.args[1]))
+        yield product(*tree.args), why
     elif tree.op in ("group", "matrix", "function"):
         yield node("inverse", tree), Phrase("{term} lacks its inverse.", term=brief(tree))
 
 
 def _power(tree: Expr, reading: Reading) -> Edits:
     if tree.op == "power":
-        why = Phrase("The power does not belong on all of {term}.", term=brief(tree.args[0]))
-        yield tree.args[0], why
-        if reading.points.topic is q.Topic.IMU:
+        base = brief(tree.args[0])
+        yield tree.args[0], Phrase("{term} should not be raised to a power.", term=base)
+        if reading.points.topic is q.Topic.IMU:  # (x δt)² for x δt²
+            why = Phrase("The power does not belong on all of {term}.", term=base)
             yield product(tree.args[0], model.dt), why
 
 
@@ -282,6 +283,7 @@ _EDITS: dict[str, Edit] = {
     "variable": _variable,
     "sign": _sign,
     "time": _time,
+    "bias": _bias,
     "transpose": _transpose,
     "order": _order,
     "factor": _factor,

@@ -11,7 +11,13 @@ from lmhw.marking.judging.answers import SECTIONS, Answers
 from lmhw.marking.judging.links import Judge
 from lmhw.marking.judging.matrices import block_by_block
 from lmhw.marking.judging.readings import Reader, Reading, closeness, named_block
-from lmhw.marking.judging.roles import definition, is_no_claim, unless_guessed
+from lmhw.marking.judging.roles import (
+    SPECIAL_CASE,
+    definition,
+    is_no_claim,
+    unless_guessed,
+    unless_supposed,
+)
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import Agreement, agreement, holds
 from lmhw.marking.meaning.points import Points
@@ -57,27 +63,30 @@ class Walk:
         return [sides]
 
     def _meet(self, left: Side, neighbours: list[Side]) -> Agreement:
+        """The best agreement between any reading of a side and any of its neighbours."""
         others = [each for side in neighbours for each in self.reader.readings(side)]
         return max(closeness(each, others) for each in self.reader.readings(left))
 
     def _chain(self, chain: Chain) -> list[Link]:
-        sides = self._read(chain.sides)
-        sides, relabelled = self._relabelled(sides)
+        sides, relabelled = self._relabelled(self._read(chain.sides))
         links = [self._link(sides[:at], sides[at], chain.prose) for at in range(1, len(sides))]
         if relabelled:
             links[0] = replace(links[0], verdict=Mark.FALSE, why=(relabelled,), slip="label")
-        for at, name, body in ((0, sides[0], sides[1:]), (-1, sides[-1], sides[-2::-1])):
-            links[at] = definition(self.reader, name, body, links[at], on_left=at == 0)
+        links[0] = definition(self.reader, sides[0], sides[1:], links[0], on_left=True)
+        links[-1] = definition(self.reader, sides[-1], sides[-2::-1], links[-1], on_left=False)
         if self._judge.explains:
             links = [*map(partial(unless_guessed, self.reader), pairwise(sides), links)]
-        section = self.answers.take(sides, links)
-        if sides[0].tree and sides[-1].tree:
-            self._last_form[sides[0].tree] = sides[-1]
+            links[0] = unless_supposed(sides, links[0], chain.prose)
+        section = self.answers.section
+        if SPECIAL_CASE not in links[0].why:
+            section = self.answers.take(sides, links)
+            if sides[0].tree and sides[-1].tree:
+                self._last_form[sides[0].tree] = sides[-1]
         for pair, link in zip(pairwise(sides), links, strict=True):
             if link.verdict in _FAULTS:
                 link = replace(link, section=SECTIONS.get(link.slip, section))
-            for side in pair if link.verdict is Mark.TRUE and not link.defines else ():
-                self.reader.bear_out(side)
+            if link.verdict is Mark.TRUE and not link.defines:
+                self.reader.bear_out(pair)
             is_other = is_no_claim(self.reader, sides[0], pair, link)
             (self.others if is_other else self.links).append(link)
         return links
@@ -87,21 +96,15 @@ class Walk:
         options = [self.reader.readings(side) for side in sides]
         chosen: list[Reading] = []
         for at, own in enumerate(options):
-            others = [
-                each
-                for near in options[max(0, at - 3) : at + 2]
-                if near is not own
-                for each in near
-            ]
+            neighbours = options[max(0, at - 3) : at + 2]
+            others = [each for near in neighbours if near is not own for each in near]
             best = own[0]
             if len(own) > 1:
                 best = max(own, key=lambda r: (closeness(r, chosen[-1:]), closeness(r, others)))
-            mendings = (
-                [each for each in own if each.notes[:1] == best.notes[:1]] if best.notes else []
-            )
-            if not all(closeness(best, [each]) for each in mendings[1:]) and not closeness(
-                best, others
-            ):
+            # Ways to mend a bracket that differ, with no neighbour to choose one, are a guess.
+            mendings = [each for each in own if best.notes and each.notes[:1] == best.notes[:1]]
+            agree = all(closeness(best, [each]) for each in mendings[1:])
+            if not (agree or closeness(best, others)):
                 best = replace(best, tree=None, problem=Unread(Phrase("A bracket has no partner.")))
             chosen.append(best)
         return chosen
@@ -122,12 +125,13 @@ class Walk:
         return sides, None
 
     def _link(self, earlier: list[Reading], new: Reading, prose: str) -> Link:
+        """The judge's verdict, unless a new equation only carries on an earlier one's slip."""
         head = earlier[0]
-        if len(earlier) == 1 and (link := block_by_block(head, new, self._judge, self.answers)):
+        if len(earlier) > 1:
+            return self._judge.link(earlier, new, prose)
+        if link := block_by_block(head, new, self._judge, self.answers):
             return link
-        if not (len(earlier) == 1 and head.tree and new.tree) or holds(
-            head.tree, new.tree, new.points
-        ):
+        if not (head.tree and new.tree) or holds(head.tree, new.tree, new.points):
             return self._judge.link(earlier, new, prose)
         last = self._last_form.get(head.tree)
         if last and last.tree and holds(last.tree, new.tree, new.points) and not last.unknown:
@@ -149,6 +153,7 @@ def _carried(line: int) -> tuple[Phrase]:
 
 @remembered
 def _halves(side: Side) -> list[tuple[Side, Side]]:
+    """The side cut in two, at each of its first few spaces outside brackets."""
     depths = bracket_depths(side.tokens)
     gaps = [at for at, token in enumerate(side.tokens) if token.kind == "GAP" and not depths[at]]
     return [

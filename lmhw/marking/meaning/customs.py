@@ -22,6 +22,7 @@ from lmhw.marking.notation.trees import (
     Letter,
     letters,
     node,
+    noted,
     numeral,
     product,
     replaced,
@@ -123,7 +124,7 @@ class Customs:
             ):
                 inside = with_args(each, product(each.args[0], *rest), each.args[1])
                 note = Phrase("The factors after the derivative were read as standing inside it.")
-                return product(*factors, _noted(self.read(inside, indices), note))
+                return product(*factors, noted(self.read(inside, indices), note))
             elif each is not OTIMES:
                 self._append(factors, self.read(each, indices), each, previous is OTIMES, rest)
         return product(*factors)
@@ -143,7 +144,7 @@ class Customs:
         elif composed and shape in (_VECTOR, (1, 3)) and self._is_half_angle(factor):
             vector = factor if shape == _VECTOR else node("transpose", factor)
             note = Phrase("A vector after ⊗ was read as a quaternion that has lost its 1.")
-            factors.append(_noted(node("small_quaternion", vector), note))
+            factors.append(noted(node("small_quaternion", vector), note))
         elif composed and self._shape(last) == _VECTOR and factor.op in ("transpose", "inverse"):
             turned = [each for each in factors if self._shape(each) == (3, 3)]
             if factor.args[0] is not product(*turned) and factor.args[0] not in turned:
@@ -201,7 +202,7 @@ class Customs:
             self.points.value(quotient)
         except Misfit:
             raise Misfit(Phrase("The shapes do not fit: this divides by a matrix.")) from None
-        return _noted(
+        return noted(
             quotient, Phrase("A division by a matrix was read as its inverse, on the left.")
         )
 
@@ -245,7 +246,7 @@ class Customs:
         )
         total = node("sum", numeral(0), *terms, label="Σ")
         if (limits[1] and index != limits[1]) or (first == 0 and not above.endswith("-1")):
-            return _noted(total, Phrase("The sum was read as running over {j} = 1, …, n.", j=index))
+            return noted(total, Phrase("The sum was read as running over {j} = 1, …, n.", j=index))
         return total
 
     def _matrix(self, rows: Sequence[Sequence[Expr]], indices: Indices) -> Expr:
@@ -327,10 +328,6 @@ def _is_dots(item: Expr) -> bool:
     if item.op in ("negative", "product"):
         return all(map(_is_dots, item.args))
     return item is DOTS
-
-
-def _noted(tree: Expr, note: Phrase) -> Expr:
-    return node("group", tree, label=note)
 
 
 def _stopped_at(symbol: str) -> Unread:

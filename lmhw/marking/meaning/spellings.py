@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.quantities import PARAMETERS, WRITTEN, Topic
-from lmhw.marking.notation.trees import TIMES, Spelling, node, numeral, remembered
+from lmhw.marking.notation.trees import TIMES, Spelling, node, noted, numeral, remembered
+from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as m
 from lmhw.proofs.expression import HALF, Expr, right_jacobian
 
@@ -181,6 +182,14 @@ def is_accel_bias(spelling: Spelling) -> bool:
     return _imu(spelling, Habits()).meanings[:1] in ((m.accel_bias,), (m.accel_bias_k1,))
 
 
+def is_white_noise(spelling: Spelling) -> bool:
+    """A bare n is rather a count."""
+    meanings = _imu(spelling, Habits()).meanings
+    return bool(spelling.sub + spelling.sup) and any(
+        each in q.WHITE_NOISES for each in meanings[:1]
+    )
+
+
 def _lm(spelling: Spelling) -> Entry:
     index = index_of(spelling)
     argument = spelling.argument and f"({spelling.argument})"
@@ -210,15 +219,16 @@ def _imu(spelling: Spelling, habits: Habits) -> Entry:
         base = "R"
     if base in "aω" and marks.strip() in ("b", "n"):  # Solà's bias and noise, or the body's frame
         sensor = "a" if base == "a" else "g"
-        prefix = spelling.prefix * ("b" in marks)
+        prefix = spelling.prefix if "b" in marks else ""
         theirs = _IMU.get(f"{prefix}{marks.strip()}{sensor}0", _UNKNOWN).meanings
         return _guess(*theirs, *_IMU.get(spelling.prefix + base, _UNKNOWN).meanings)
-    key = spelling.prefix.replace("δ", "" if base == "n" else "δ") + base
+    key, time = spelling.prefix + base, _time(marks)
+    if base == "n":  # δn is n, and n_{b^g} is the random walk of a bias
+        key = key.removeprefix("δ") + ("b" if re.search("b.?[agwω]|b[k01] [agwω]", marks) else "")
     if base in "bn":
-        key += "b" * bool(base == "n" and re.search("b.?[agwω]|b[k01] [agwω]", marks))
         key += "g" if re.search("[gwω]", marks) else "a" if "a" in marks else ""
-    time = _time(marks) or "0" * (base in "bn")
-    if base == "J":
+        time = time or "0"
+    if base == "J":  # its script tells right from left
         time = marks.strip().lower()
     found = _IMU.get(key + time, _IMU.get(key, _UNKNOWN) if base in "tI" else _UNKNOWN)
     if base == "R" and time and not spelling.prefix:
@@ -226,21 +236,15 @@ def _imu(spelling: Spelling, habits: Habits) -> Entry:
     is_code = marks.strip().isdigit()  # as VINS-Mono's a_0_x
     if key + time in ("a0", "a1") and (spelling.accent or habits.force_corrected or is_code):
         both = (*found.meanings, _force_k1 if time == "1" else _force_k)  # the bias may be off
-        return _shorthand(*both[:: -1 if habits.force_corrected else 1])
-    if (
-        spelling.primes
-        or (base == "R" and "′" in spelling.sub)
-        or ("j" in marks and "k" not in marks)
-    ):
+        return _shorthand(*(reversed(both) if habits.force_corrected else both))
+    is_primed = spelling.primes or (base == "R" and "′" in spelling.sub)
+    if is_primed or ("j" in marks and "k" not in marks):  # j may be the next keyframe
         return _guess(*found.meanings)
     if spelling.accent and found.trust is Trust.FIXED:
         return _shorthand(*found.meanings)
     unusual = not time and re.search("[^bw ]", marks) and base not in "tI"
-    return (
-        _guess(*found.meanings)
-        if unusual or spelling.base in "QCP" or (spelling.base == "v" and not time)
-        else found
-    )
+    has_other_uses = spelling.base in "QCP" or (spelling.base == "v" and not time)
+    return _guess(*found.meanings) if unusual or has_other_uses else found
 
 
 def _time(marks: str) -> str:
@@ -256,10 +260,11 @@ def _attitude(usual: Entry, marks: str) -> Entry:
     (rotation,) = usual.meanings
     assert isinstance(rotation, Expr)
     sub = marks.partition(" ")[0]
-    if re.search(r"\+1.*[a-z]", sub) or re.fullmatch("b?k,?(b?i|w)", sub):
+    if re.search(r"\+1.*[a-z]", sub) or re.fullmatch("b?k,?(b?i|w)", sub):  # the later one first
         return _fixed(rotation.T, q.increment.T) if sub.count("k") < 2 else _fixed(q.increment.T)
     if rotation is m.R_k1 and (marks.count("k") > 1 or marks.count("i") > 1):
-        return _fixed(rotation, q.increment, q.increment.T)
+        note = Phrase("A rotation between k and k + 1 was read as the attitude at k + 1.")
+        return _fixed(noted(rotation, note), q.increment, q.increment.T)
     return usual
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from lmhw.phrase import Phrase
 from lmhw.proofs.expression import Expr, Operation, symbol
 
 remembered = lru_cache(maxsize=50_000)
@@ -73,6 +74,11 @@ def numeral(value: Fraction | int) -> Expr:
 
 def product(*factors: Expr) -> Expr:
     return factors[0] if len(factors) == 1 else node("product", *factors)
+
+
+def noted(tree: Expr, note: Phrase) -> Expr:
+    """The same value, with a note on a lenient reading, which the student is shown."""
+    return node("group", tree, label=note)
 
 
 def with_args(tree: Expr, *args: Expr) -> Expr:

@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from lmhw.marking.findings import QUESTIONS, SLIPS, Mark
+from lmhw.marking.findings import QUESTIONS, Mark
 from lmhw.phrase import Phrase
 from lmhw.publish.marked import words
 from lmhw.publish.marked.student import Marked
@@ -16,14 +16,16 @@ from lmhw.publish.translation import translate
 
 HEADINGS = (
     Phrase("student"),
-    *QUESTIONS,
+    *map(words.target, QUESTIONS),
     Phrase("checked"),
     *(words.MARKS[mark] for mark in (Mark.FALSE, Mark.APPROXIMATE, Mark.UNREAD)),
     Phrase("logs"),
     Phrase("reproduced"),
+    "F, G",
     Phrase("slips"),
     Phrase("not read"),
 )
+_SHORT = slice(-2)  # the columns that fit a screen; class.csv also has the last two
 
 
 def addresses(names: Sequence[str]) -> list[str]:
@@ -42,17 +44,17 @@ def row(student: Marked, lang: str) -> list[str]:
     )
     return [
         student.name,
-        *(translate(lang, words.ANSWERS[student.answers[key]]) for key in QUESTIONS),
+        *(translate(lang, words.OUTCOMES[student.answers[key]]) for key in QUESTIONS),
         *map(str, numbers),
-        "; ".join([*(translate(lang, SLIPS[slip]) for slip in student.slips), *student.mistakes]),
+        translate(lang, words.OUTCOMES.get(student.jacobians, "")),
+        "; ".join(translate(lang, slip) for slip in student.slips),
         "; ".join(name for name, _ in student.not_read),
     ]
 
 
-def commonest_slips(students: Sequence[Marked]) -> list[tuple[str, int]]:
+def commonest_slips(students: Sequence[Marked]) -> list[tuple[Phrase, int]]:
     """Each kind of slip, and each mistake in a log, with the number of students who made it."""
-    made = (slip for s in students for slip in (*(SLIPS[kind] for kind in s.slips), *s.mistakes))
-    return Counter(made).most_common()
+    return Counter(slip for student in students for slip in student.slips).most_common()
 
 
 def unread_files(students: Sequence[Marked]) -> dict[str, list[str]]:
@@ -68,12 +70,13 @@ def as_text(students: Sequence[Marked], lang: str) -> str:
     rows = [[translate(lang, each) for each in HEADINGS], *(row(s, lang) for s in students)]
     slips = [(str(count), translate(lang, slip)) for slip, count in commonest_slips(students)]
     unread = [(str(len(s)), translate(lang, why)) for why, s in unread_files(students).items()]
-    blocks = [table([(*cells[:-2], "") for cells in rows])]
+    blocks = [table([(*cells[_SHORT], "") for cells in rows])]
     for title, counted in (
         (Phrase("Students with each slip"), slips),
         (Phrase("Students with files that were not read"), unread),
     ):
-        blocks += [f"{translate(lang, title)}\n{table([*counted])}"] * bool(counted)
+        if counted:
+            blocks.append(f"{translate(lang, title)}\n{table(counted)}")
     return "\n\n".join(blocks)
 
 
@@ -85,8 +88,8 @@ def overview_files(students: Sequence[Marked], lang: str) -> dict[str, bytes]:
         "class.html.j2",
         translate(lang, Phrase("The class")),
         lang,
-        headings=HEADINGS[:-2],
-        rows=zip(students, rows, strict=True),
+        headings=HEADINGS[_SHORT],
+        rows=[(student, cells[_SHORT]) for student, cells in zip(students, rows, strict=True)],
         count=len(students),
         slips=commonest_slips(students),
         unread=unread_files(students),
@@ -103,8 +106,9 @@ def overview_files(students: Sequence[Marked], lang: str) -> dict[str, bytes]:
 
 def _inert(cell: str) -> str:
     """A spreadsheet runs a cell that begins like a formula, and may split one at a semicolon."""
-    return re.sub(
-        r"(^|[;,])(\s*)(?=(.))",
-        lambda at: at[0] + "'" * (unicodedata.normalize("NFKC", at[3]) in tuple("=+-@")),
-        cell,
-    )
+
+    def quoted(start: re.Match[str]) -> str:
+        first = unicodedata.normalize("NFKC", start["first"])  # a full-width ＝ runs too
+        return start[0] + "'" if first in ("=", "+", "-", "@") else start[0]
+
+    return re.sub(r"(^|[;,])\s*(?=(?P<first>.))", quoted, cell)

@@ -51,12 +51,15 @@ def _typeset(work: Work, prefix: str, root: Path, lang: str) -> str:
         links = list(group)
         worst = max((link.verdict for link in links), key=SEVERITY.index)
         said = [link for link in links if link.verdict is not Mark.TRUE or link.lenient]
-        place = translate(lang, work.document.place(line))
-        label = f"{place}: {translate(lang, words.MARKS[worst])}"
+        place = work.document.place(line)
+        label = f"{translate(lang, place)}: {translate(lang, words.MARKS[worst])}"
+        number = ":".join(map(str, place.values.values()))  # in a notebook, cell:line
         sign = f'<b role="img" aria-label="{label}" title="{label}">{words.SIGNS[worst]}</b>'
         reason = _as_html(lang, [each for link in said for each in words.reasons(link)])
         reason = _repeated(work.document, line) + reason
-        notes[line] = Note(f'<span class="mark">{sign}<small>{line}</small></span>', reason, worst)
+        notes[line] = Note(
+            f'<span class="mark">{sign}<small>{number}</small></span>', reason, worst
+        )
     for run, note in zip(work.runs, _runs(work, prefix, lang), strict=True):
         earlier = notes.get(run.run.line, Note("", "", "run"))
         notes[run.run.line] = earlier._replace(reason=earlier.reason + note)

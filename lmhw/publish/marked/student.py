@@ -2,13 +2,14 @@
 
 import gc
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lmhw.errors import InputError
-from lmhw.marking.classroom import MAX_DEPTH, MAX_FILES, Student, shown
-from lmhw.marking.findings import Answer, Mark
+from lmhw.marking.classroom import Student, shown
+from lmhw.marking.findings import QUESTIONS, SLIPS, Mark
 from lmhw.marking.work import Work, check
 from lmhw.phrase import Phrase
 from lmhw.publish.marked import words
@@ -19,18 +20,18 @@ if TYPE_CHECKING:
     from lmhw.diagnosis import Diagnosis
 
 # Of a student's files, the one that says least for them counts.
-_FROM_BEST = (Answer.MISSING, Answer.RIGHT, Answer.UNREAD, Answer.APPROXIMATE, Answer.WRONG)
+_FROM_BEST = ("missing", "stated", "right", "unread", "approximate", "wrong")
 
 
 @dataclass(frozen=True)
 class Marked:
     name: str
     page: str  # its address, if pages are wanted
-    answers: dict[str, Answer]
+    answers: dict[str, str]  # for each question, a key of words.OUTCOMES
+    jacobians: str  # the worst verdict on their F and G, if they sent any
     counts: Counter[str]
-    slips: list[str]
+    slips: list[Phrase]
     runs: list[str]  # their verdicts
-    mistakes: list[str]  # in the logs and Jacobians
     not_read: list[tuple[str, str]]  # each file, and why
     passes: bool  # something was checked, and all of it holds
     text: str
@@ -41,42 +42,50 @@ class Marked:
 
 def marked(student: Student, lang: str, page: str, *, alone: bool = False) -> Marked:
     """In a class, a bad file is listed as not read. `alone`, it raises `InputError`."""
-    gc.enable()  # a class may take minutes
+    # A class may take minutes, so garbage is collected; but seldom, as most of what is made lasts.
+    gc.enable()
+    gc.set_threshold(200_000)
     works = [_checked(path, alone) for path in student.files]
-    if student.unlisted:
-        works.append(
-            Work(
-                student.name,
-                not_read=Phrase(
-                    "Only {files} files, {depth} folders deep, are read.",
-                    files=MAX_FILES,
-                    depth=MAX_DEPTH,
-                ),
-            )
-        )
-    answers = dict(Work("").derivations.answers)
-    for key, answer in (pair for work in works for pair in work.derivations.answers.items()):
-        answers[key] = max(answer, answers.get(key, answer), key=_FROM_BEST.index)
-    links, runs = [k for work in works for k in work.links], [r for w in works for r in w.runs]
-    blocks = [block for work in works if work.jacobians for block in work.jacobians.wrong_blocks]
+    if student.left_out:
+        works.append(Work(student.name, not_read=student.left_out))
+    checked = any(work.checked or work.runs or work.jacobians for work in works)
+    routines = [work.jacobians.verdict for work in works if work.jacobians]
     return Marked(
-        student.name,
-        page,
-        answers,
-        sum((work.counts for work in works), Counter[str]()),
-        list(
-            dict.fromkeys(link.slip for link in links if link.verdict is Mark.FALSE and link.slip)
-        ),
-        [run.verdict for run in runs],
-        list(dict.fromkeys([*(each.mistake for run in runs for each in run.findings), *blocks])),
-        [(work.file_name, work.not_read) for work in works if work.not_read],
-        any(work.checked or work.runs or work.jacobians for work in works)
-        and not any(work.has_fault or work.in_doubt for work in works),
-        "\n\n".join(account(work, lang) for work in works),
-        [_record(work, lang) | {"student": student.name} for work in works],
-        [warning for work in works for warning in work.warnings],
-        _pages(student, works, lang, page, alone) if page else {},
+        name=student.name,
+        page=page,
+        answers={key: _outcome(works, key) for key in QUESTIONS},
+        jacobians=max(routines, key=("right", "unknown", "wrong").index, default=""),
+        counts=sum((work.counts for work in works), Counter[str]()),
+        slips=list(dict.fromkeys(slip for work in works for slip in _slips(work))),
+        runs=[run.verdict for work in works for run in work.runs],
+        not_read=[(work.file_name, work.not_read) for work in works if work.not_read],
+        passes=checked and not any(work.has_fault or work.in_doubt for work in works),
+        text="\n\n".join(account(work, lang) for work in works),
+        records=[_record(work, lang) | {"student": student.name} for work in works],
+        warnings=[warning for work in works for warning in work.warnings],
+        files=_pages(student, works, lang, page, alone) if page else {},
     )
+
+
+def _outcome(works: list[Work], key: str) -> str:
+    """A key of `words.OUTCOMES`. An answer is not missing if it may be in a file not read."""
+    outcomes = ["missing"]
+    for work in works:
+        found = work.derivations
+        outcomes.append("stated" if key in found.only_stated else found.answers[key])
+    is_elsewhere = any(work.not_read for work in works) and not any(work.links for work in works)
+    return "unopened" if is_elsewhere else max(outcomes, key=_FROM_BEST.index)
+
+
+def _slips(work: Work) -> Iterator[Phrase]:
+    """In words: the slips of a derivation, and the mistakes that a log or a routine shows."""
+    yield from (SLIPS[k.slip] for k in work.links if k.verdict is Mark.FALSE and k.slip)
+    if work.runs:
+        from lmhw.diagnosis.mistakes import MISTAKES
+
+        yield from (MISTAKES[each.mistake].what for run in work.runs for each in run.findings)
+    for block in work.jacobians.wrong_blocks if work.jacobians else ():
+        yield Phrase("a wrong {block} in the code", block=block)
 
 
 def _record(work: Work, lang: str) -> dict[str, Any]:
@@ -95,6 +104,7 @@ def _record(work: Work, lang: str) -> dict[str, Any]:
             for link in work.links
         ],
         "checked": work.checked,
+        "only_stated": list(work.derivations.only_stated),
         "conventions": [translate(lang, each) for each in work.derivations.conventions],
         "runs": [_run_record(run) for run in work.runs],
         "jacobians": work.jacobians and work.jacobians.as_json(),

@@ -10,6 +10,8 @@ from lmhw.publish.marked import words
 from lmhw.publish.terminal import WIDTH, columns, wrapped
 from lmhw.publish.translation import translate
 
+_IN_A_LINE = 4  # answers, so that none is parted from its name
+
 
 def account(work: Work, lang: str) -> str:
     if work.not_read:
@@ -31,10 +33,13 @@ def account(work: Work, lang: str) -> str:
     answers = []
     for key, answer in work.derivations.answers.items():
         verdict = Phrase(
-            "{target}: {answer}", target=words.target(key), answer=words.ANSWERS[answer]
+            "{target}: {answer}", target=words.target(key), answer=words.OUTCOMES[answer]
         )
         answers.append(translate(lang, verdict))
-    ending = [*["   ".join(answers)] * bool(work.links), words.sentences(lang, words.tally(work))]
+    ending = [
+        "   ".join(answers[at : at + _IN_A_LINE]) for at in range(0, len(answers), _IN_A_LINE)
+    ]
+    ending = [*(ending if work.links else ()), words.sentences(lang, words.tally(work))]
     blocks = [
         table(rows),
         "\n".join(f"  {line}" for text in ending for line in wrapped(text, WIDTH - 2)),

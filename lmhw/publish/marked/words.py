@@ -14,12 +14,16 @@ MARKS = {
     Mark.FALSE: Phrase("false"),
     Mark.UNREAD: Phrase("unread"),
 }
-ANSWERS = {
+OUTCOMES: dict[str, Phrase] = {
     Answer.RIGHT: Phrase("right"),
     Answer.APPROXIMATE: Phrase("approximate"),
     Answer.WRONG: Phrase("wrong"),
     Answer.MISSING: Phrase("missing"),
     Answer.UNREAD: Phrase("unread"),
+    # These stand only in the table of a class.
+    "stated": Phrase("only stated"),
+    "unopened": Phrase("not read"),
+    "unknown": Phrase("unknown"),
 }
 NOTHING = Phrase(
     "Nothing was checked: no derivation of a block of F or G or of equation 9, "
@@ -55,6 +59,8 @@ def tally(work: Work) -> list[Phrase]:
         )
     elif not (work.runs or work.jacobians):
         said.append(NOTHING)
+    for key in work.derivations.only_stated:
+        said.append(Phrase("No steps lead to {target}.", target=target(key)))
     if counts[Mark.UNREAD]:
         said.append(Phrase("Unread, and so not checked: {count}.", count=counts[Mark.UNREAD]))
     if others:
