@@ -3,6 +3,8 @@
 Many sound routines take a finer step than they differentiate, so any known scheme will do.
 """
 
+from itertools import compress
+
 import numpy as np
 
 from lmhw.arrays import Array
@@ -31,12 +33,12 @@ class NextState:
         self.keys = [
             k for k in NEXT_STATE if k in samples and (k != "position_k1" or samples[k].any())
         ]
-        self.misfits: dict[Scheme, list[str]] = {scheme: [] for scheme in SCHEMES}
-        for key, ours in reached(samples, SCHEMES).items():
-            if key in self.keys:
-                each = self._difference(key, MIDPOINT)
-                for k in np.flatnonzero(~each.tolerance.admits(each.theirs, _added(ours, samples))):
-                    self.misfits[SCHEMES[k]].append(key)
+        ends, excess = reached(samples, SCHEMES), np.zeros((len(SCHEMES), len(self.keys)))
+        for k, key in enumerate(self.keys):
+            each = self._difference(key, MIDPOINT)
+            excess[:, k] = each.tolerance.excess(each.theirs, _added(ends[key], samples))
+        self.distance = dict(zip(SCHEMES, excess.sum(axis=1) + 1e-3, strict=True))
+        self.misfits = {s: [*compress(self.keys, excess[k] > 1)] for k, s in enumerate(SCHEMES)}
 
     def possible_schemes(self) -> dict[Scheme, bool]:
         """The schemes that F and G may have, and whether the step has them too.
@@ -50,9 +52,11 @@ class NextState:
         """What is wrong, notes on what was found, and warnings of what cannot be judged."""
         if not self.keys:
             return [], [Phrase("The step itself is not checked: no next state is given.")], []
-        # The step must advance the position as F and G assume.
-        alike = (s for s in SCHEMES if s.semi_implicit == differentiated.semi_implicit)
-        scheme = min((differentiated, *alike), key=lambda s: len(self.misfits[s]))
+        # The step must advance the position as F and G assume. Their scheme wins a near tie.
+        scheme = min(
+            (s for s in SCHEMES if s.semi_implicit == differentiated.semi_implicit),
+            key=lambda s: (len(self.misfits[s]), self.distance[s] / 10 ** (s is differentiated)),
+        )
         findings, warnings = [], []
         for key in self.keys:
             each = self._difference(key, scheme)

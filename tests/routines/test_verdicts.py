@@ -277,6 +277,16 @@ def test_a_step_that_cannot_be_judged_is_unknown(step):
     assert "is not judged" in result.warnings[0]
 
 
+def test_a_step_that_turns_before_it_accelerates_is_noted():
+    def step(x):
+        R1 = x.R @ Exp(x.w0 * x.dt)
+        return reached(R1, R1 @ x.a0, x.dt)
+
+    result = lmhw.check_jacobians(with_step(step))
+    assert result.verdict == "right"
+    assert "The step takes another scheme: Euler with Rₖ₊₁, on sample k." in result.notes
+
+
 def test_a_fault_in_one_sample_of_many_is_found():
     found = records(course, lengths=[0.005] * 40)
     block(found[17], "f34")[:] *= 1.5
