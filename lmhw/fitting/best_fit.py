@@ -80,6 +80,7 @@ def _misses_part_of_a_chirp(descent: Descent, options: Options) -> bool:
 
 
 def _lowest(problem: FitProblem, options: Options) -> BestFit:
+    """A first descent or, if that is in doubt, the better of it and one from a wider search."""
     free, rng = problem.curve.free, np.random.default_rng(options.seed)
 
     @cache

@@ -18,7 +18,7 @@ GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "--"
 # No digit makes a missing value; these are the error codes that have one.
 MISSING = re.compile(r"\D*|#DIV/0!|Err:\d+|-?1\.#[A-Z]+\d*")
 UNSAVED = "0 (formula)"
-"""Stands for a workbook's formula whose value was never saved."""
+"""The cell that stands for a workbook's formula whose value was never saved."""
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:

@@ -118,8 +118,8 @@ class FileTable:
                 kept[found] = kind is Stray.DOUBTFUL
                 said = rows.notes if kind in (Stray.HEADER, Stray.CAPTION) else rows.warnings
                 said.append(kind.phrase(listing(rows.numbers[found])))
+        # A heading begins another table if observations follow it, and no repeated header first.
         last = rows.numbers[kept & np.isfinite(values).all(axis=0)].max(initial=0)
-        # Text with no observation between it and a repeated header begins no other table.
         above = np.cumsum(kept)
         repeats = [0, *(above[index] for index, kind in strays.items() if kind is Stray.HEADER)]
         is_heading = np.isin(rows.numbers, reader.headings) & (rows.numbers < last)

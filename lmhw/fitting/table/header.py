@@ -30,18 +30,19 @@ def find_data(lines: list[str], table: SplitText, wanted: Sequence[str]) -> Sect
     headings = [
         index
         for index, row in enumerate(records)
-        if sum(map(is_word, picked(row, numeric))) > 1 or count_named(row.cells, wanted) > 1
-        if not _is_full(row, numeric)
+        if sum(map(is_word, cells_at(row, numeric))) > 1 or count_named(row.cells, wanted) > 1
+        if not _has_all_values(row, numeric)
     ]
     sections = (
         _section(lines, table, wanted, start, end)
         for start, end in pairwise([0, *headings, len(records)])
-        if any(_is_full(row, numeric) for row in records[start:end])
+        if any(_has_all_values(row, numeric) for row in records[start:end])
     )
     return reduce(lambda best, later: later if _displaces(later, best, wanted) else best, sections)
 
 
 def _displaces(later: Section, first: Section, wanted: Sequence[str]) -> bool:
+    """Whether the later section is the table, and the first only settings or statistics."""
     is_repeated = first.header and later.header and first.header.cells == later.header.cells
     if is_repeated or not later.labels:
         return False
@@ -65,7 +66,7 @@ def _section(
     first = start + _first_data(table.records[start:end], numeric)
     rows, above = table.records[first:end], table.records[max(first - 6, 0) : first]
     width = next(len(row.cells) for row in rows if len(row.cells) > numeric[-1])
-    labels = [row for row in above if _filled(row) > 1 and not _has_only_gaps(row, numeric)]
+    labels = [row for row in above if _count_filled(row) > 1 and not _has_only_gaps(row, numeric)]
     labels = [row for row in labels if any(map(str.isalnum, "".join(row.cells)))]  # no rulers
     if delimiter == SPACES:
         labels = [Record(line, _spaced_labels(lines[line - 1], width)) for line, _ in labels]
@@ -78,25 +79,25 @@ def _section(
     return Section(rows, width, labels, header)
 
 
-def picked(record: Record, columns: Iterable[int]) -> list[str]:
+def cells_at(record: Record, columns: Iterable[int]) -> list[str]:
     return [tidy(record.cells[index]) if index < len(record.cells) else "" for index in columns]
 
 
-def _filled(record: Record) -> int:
+def _count_filled(record: Record) -> int:
     return sum(map(bool, map(tidy, record.cells)))
 
 
-def _is_full(record: Record, numeric: tuple[int, ...]) -> bool:
-    return all(map(is_value, picked(record, numeric)))
+def _has_all_values(record: Record, numeric: tuple[int, ...]) -> bool:
+    return all(map(is_value, cells_at(record, numeric)))
 
 
 def _has_only_gaps(record: Record, numeric: tuple[int, ...]) -> bool:
-    return all(is_value(cell) or is_gap(cell) for cell in picked(record, numeric))
+    return all(is_value(cell) or is_gap(cell) for cell in cells_at(record, numeric))
 
 
 def _first_data(records: list[Record], numeric: tuple[int, ...]) -> int:
     """The first full row of numbers that is not a stray one, with only labels after it."""
-    counts = [sum(map(is_value, picked(record, numeric))) for record in records]
+    counts = [sum(map(is_value, cells_at(record, numeric))) for record in records]
     full = [index for index, count in enumerate(counts) if count == len(numeric)]
     first = next((index for index in full if any(counts[index + 1 : index + 2])), full[0])
     while first and counts[first - 1] and _has_only_gaps(records[first - 1], numeric):
@@ -108,10 +109,10 @@ def _is_setting(header: Record, above: list[Record], width: int, wanted: Sequenc
     """Whether the likeliest header is only one of an instrument's settings, as “Gain,25” is."""
     below = [row for row in above if row.line >= header.line]
     has_value = any(is_value(cell) for row in below for cell in row.cells)
-    pairs = [row.line for row in above if _filled(row) == 2]
+    pairs = [row.line for row in above if _count_filled(row) == 2]
     is_listed = header.line in pairs and header.line - 1 in pairs
     # A line such as XYDATA or [Data] ends the settings.
-    is_cut_off = header.line in pairs and _filled(above[-1]) == 1
+    is_cut_off = header.line in pairs and _count_filled(above[-1]) == 1
     named = count_named(header.cells, "xy")
     if {"x", "y"} <= {*wanted} and named < 2:  # then it would be of no use
         return (has_value and is_listed) or is_cut_off or (not named and (has_value or is_listed))

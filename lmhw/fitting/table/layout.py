@@ -10,7 +10,7 @@ from lmhw.arrays import Array
 from lmhw.errors import InputError
 from lmhw.fitting.table.cells import MISSING, is_number, is_value, tidy, to_float
 from lmhw.fitting.table.columns import count_named
-from lmhw.fitting.table.header import Section, find_data, picked
+from lmhw.fitting.table.header import Section, cells_at, find_data
 from lmhw.fitting.table.splitting import SPACES, Dialect, Record, SplitText, lead, split_text
 from lmhw.fitting.table.times import TIME
 
@@ -93,12 +93,13 @@ def _find_table(
     section = find_data(lines, table, wanted)
     named = count_named(section.header.cells, wanted) if section.header else 0
     # Settings have a number each, or a few of them two; a table has them in most of its rows.
-    filled = sum(is_value(picked(row, table.numeric)[0]) for row in table.records)
+    filled = sum(is_value(cells_at(row, table.numeric)[0]) for row in table.records)
     if not is_whole and named < 2 and (len(table.numeric) < 2 or filled < len(table.records) / 10):
         raise InputError(too_late)
     if is_whole and not named and _runs_along_rows(section, table, wanted):
         raise InputError(
-            "the data run along rows; transpose them, to a column for each name. "
+            "the data run along rows; transpose them, to a column for each name "
+            "(in Excel: copy, then Paste Special, Transpose). "
             "If each row is indeed one observation, add a header that names the columns"
         )
     return table, section
@@ -123,7 +124,7 @@ def _runs_along_rows(section: Section, table: SplitText, wanted: Sequence[str]) 
 
 def _numbers(rows: list[Record], columns: Sequence[int]) -> Array:
     """The cells' rough values, whichever the decimal mark; NaN for any that is not a number."""
-    cells = [[cell.replace(",", ".") for cell in picked(row, columns)] for row in rows]
+    cells = [[cell.replace(",", ".") for cell in cells_at(row, columns)] for row in rows]
     return np.array([[to_float(cell, ".") for cell in row] for row in cells], dtype=np.float64)
 
 
@@ -164,7 +165,7 @@ def _is_unlike_the_data(rows: list[Record]) -> bool:
     # How far each point is from the line through the next two.
     misses = np.abs(np.diff(steps[:, 1] / steps[:, 0]) * steps[:-1, 0])
     is_off = len(misses) > 3 and misses[0] > 3 * misses[1:].max() + 1e-9
-    has_points = [all("." in picked(row, [i])[0] for row in rows[1:]) for i in columns]
+    has_points = [all("." in cells_at(row, [i])[0] for row in rows[1:]) for i in columns]
     is_odd = (is_jump or (is_off and all(has_points))) and not is_normalised
     return bool(is_turn or is_odd or (any(has_points) and len(columns) > 2))
 
@@ -173,7 +174,7 @@ def _time_columns(rows: list[Record], numeric: tuple[int, ...]) -> tuple[list[in
     """The columns of times, and those among them that follow a column of dates."""
     kinds = {}
     for index in numeric:
-        found = [TIME.fullmatch(picked(row, [index])[0]) for row in rows[:20]]
+        found = [TIME.fullmatch(cells_at(row, [index])[0]) for row in rows[:20]]
         if len(matches := list(filter(None, found))) > len(found) / 2:
             kinds[index] = {part for part in ("date", "clock") for match in matches if match[part]}
     return list(kinds), [i for i in kinds if (kinds.get(i - 1), kinds[i]) == ({"date"}, {"clock"})]
@@ -204,7 +205,7 @@ def _default_names(width: int, columns: list[int], times: list[int]) -> list[str
 
 
 def _is_flawed_data(record: Record, numeric: tuple[int, ...], labels: list[Record]) -> bool:
-    cells = picked(record, numeric)
+    cells = cells_at(record, numeric)
     is_units = all(cell == "1" or MISSING.fullmatch(cell) for cell in cells)
     is_units &= any(record.line == label.line for label in labels)
     return any(map(is_number, cells)) and not is_units

@@ -1,4 +1,8 @@
-"""Rows among the data that are no observations: totals, repeated headers, and footers."""
+"""Rows among the data that are no observations: totals, repeated headers, and footers.
+
+A row goes only on two signs, out of its label, its place and its values. One sign alone is chance:
+Max may be a person, and a centre point equals the mean.
+"""
 
 import re
 from collections import Counter
@@ -69,12 +73,18 @@ class Suspect:
     is_apart: bool
     """An empty line or a comment stands above it."""
     has_gap: bool
+    """One of the values that the fit uses is missing."""
     is_empty: bool
+    """All of them are."""
 
     @property
     def is_labelled_statistic(self) -> bool:
         pattern = STATISTIC.search if self.is_misplaced else STATISTIC_LABEL.fullmatch
         return self.mentions_statistic and bool(pattern(self.label))
+
+    @property
+    def looks_ordinary(self) -> bool:
+        return not (self.is_unlike or self.is_header or self.mentions_statistic or self.is_empty)
 
 
 @dataclass
@@ -112,8 +122,7 @@ class StrayFinder:
                 yield stretch
                 stretch = []
             row = self._suspect(index, texts[self.lines[index]], stretch)
-            is_last = index == len(self.lines) - 1
-            if row.is_unlike or row.is_header or row.mentions_statistic or row.is_empty or is_last:
+            if not row.looks_ordinary or index == len(self.lines) - 1:
                 stretch.append(row)
         if stretch:
             yield stretch
@@ -144,6 +153,7 @@ class StrayFinder:
         is_tail = stretch[-1].index == len(self.lines) - 1
         at_edge = is_tail or bool(headers) or stretch[0].index == 0
         groups = [group, everything] if at_edge else [group]
+        # The data have ended once a summary or caption stands below them; what follows is cut off.
         has_ended = is_below_label = False
         for row in stretch:
             is_after_data = is_tail or row.index < max(headers, default=0)
@@ -154,8 +164,8 @@ class StrayFinder:
             if row.is_header:
                 self.found[row.index], has_ended = Stray.HEADER, False
             elif is_below_label or self._is_summary(row, at_edge, is_cut_off, groups):
-                is_bare = not (is_below_label or is_cut_off or row.is_unlike or row.label)
-                is_chance = is_bare and not row.mentions_statistic and _may_sum_by_chance(group)
+                is_bare = row.looks_ordinary and not (row.label or is_cut_off or is_below_label)
+                is_chance = is_bare and _may_sum_by_chance(group)
                 self.found[row.index] = Stray.DOUBTFUL if is_chance else Stray.SUMMARY
                 has_ended = is_after_data
                 is_below_label = is_tail and row.is_empty  # “Mean”, and its values a row lower
@@ -167,13 +177,12 @@ class StrayFinder:
     def _is_summary(
         self, row: Suspect, at_edge: bool, is_cut_off: bool, groups: list[Array]
     ) -> bool:
-        """One sign alone is chance: Max may be a person, and a centre point equals the mean."""
+        """Whether the row is a statistic, by its label and place or else by its values."""
         is_named, stands_out = row.is_labelled_statistic, row.is_unlike or is_cut_off
         # “average” on several rows may be a rating.
         is_plain = PLAIN_LABEL.fullmatch(row.label) and self.labels[row.label] == 1
-        if is_named and (
-            (at_edge and (stands_out or is_plain)) or (row.is_misplaced and row.has_gap)
-        ):
+        replaces_a_value = row.is_misplaced and row.has_gap  # as “Total” does under x
+        if is_named and (replaces_a_value or (at_edge and (stands_out or is_plain))):
             return True
         if not (at_edge or row.mentions_statistic):
             return False
