@@ -243,6 +243,29 @@ def test_a_cost_without_the_half_has_its_own_gradient(marked):
     assert verdicts(marked("F(x) = f^T f", "F'(x) = 2 J^T f", r"\Delta x = EQ9")) == ["true"] * 3
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (r"J^T J = V \Lambda V^T", r"\text{RHS} = EQ9"),
+        (r"J^T J = V \Lambda V^T", "¶右边", r"= EQ9 = \Delta x"),
+        (r"V = \{v_j\}", r"\Lambda = \{\lambda_j\}", r"J^T J = V \Lambda V^T"),
+        ("b = J^T f", r"H \Delta x = -b", "b = -J^T f", r"H \Delta x = b"),
+        (r"\delta\alpha_{k+1} = -\frac14 R_{k+1} [FORCE]_\times \delta\theta_{k+1} \delta t^2",),
+        (r"L' = J^T f + J^T J \Delta x = 0", r"J^T f + J^T J \Delta x = 0"),
+    ],
+)
+def test_loose_writing_is_not_called_a_slip(marked, lines):
+    found = marked(*lines)
+    assert any(link.checked for link in found.links)
+    assert "false" not in verdicts(found)
+    assert not any("slip" in each for link in found.links for each in link.why)
+
+
+def test_a_wrong_rule_for_rotations_is_not_excused_by_a_guess(marked):
+    assert not any(link.checked for link in marked(r"[R a]_\times = R [a]_\times").links)
+    assert verdicts(marked(r"[R_k a_k]_\times = R_k [a_k]_\times")) == ["false"]
+
+
 def test_a_condition_excuses_no_slip_and_no_later_sentence(marked):
     assert marked("¶If we perturb the bias,", "f_{15} = -F15").answers["f15"] == "wrong"
     assert marked("¶Stop if you like. Then", "f_{15} = 0").answers["f15"] == "wrong"

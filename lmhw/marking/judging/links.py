@@ -15,6 +15,7 @@ from lmhw.marking.meaning.agreement import (
     changes_agree,
     fits,
     holds,
+    is_jacobian,
     perturbations,
 )
 from lmhw.marking.notation.trees import letters, replaced
@@ -173,14 +174,13 @@ def _partial_statement(earlier: list[Reading], new: Reading) -> Phrase | None:
     before, points = earlier[-1], new.points
     if points.topic is not q.Topic.IMU or not (before.tree and new.tree):
         return None
-    is_state = earlier[0].tree in (*q.NEXT_STATE, model.accel)
+    is_state = earlier[0].tree in (*q.NEXT_STATE, *q.NEXT_ERRORS, model.accel)
     variables = perturbations(before.tree, points) + perturbations(new.tree, points)
     if is_state and not variables:
         variables = [q.WRITTEN[model.d_gyro_bias]]
     if changes_agree(before.tree, new.tree, points, variables):
         return Phrase("It leaves out terms that do not depend on the perturbation.")
-    is_step = is_state or earlier[0].tree in q.NEXT_ERRORS
-    if is_step and agreement(before.tree, new.tree, cases.steady(points)):
+    if is_state and agreement(before.tree, new.tree, cases.steady(points)):
         return Phrase("It uses one sample for both, so it is not the mid-point step.")
     return None
 
@@ -192,7 +192,7 @@ def _evident(before: Reading, new: Reading) -> Slip:
     points = new.points
     if misfit := fits(before.tree, new.tree, points):
         return Slip("shape", misfit.why)
-    if any(n.op == "derivative" for n in new.tree.nodes) and not points.value(new.tree).any():
+    if is_jacobian(new.tree) and not points.value(new.tree).any():
         return Slip(
             "other", Phrase("As written, nothing in the derivative depends on its variable.")
         )

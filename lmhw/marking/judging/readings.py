@@ -71,6 +71,7 @@ class Reader:
         self._habits, self._choices, self._foreseen = habits, choices, foreseen
         self._defined: Definitions = {}
         self.first_definitions: Definitions = {}
+        self._named: set[Hashable] = set()  # defined, if only for one passage
         self._borne_out: set[Hashable] = set()
         self.topic = Topic.IMU
         self.options: dict[Hashable, list[int]] = {}
@@ -94,6 +95,8 @@ class Reader:
 
     def is_established(self, letter: Letter) -> bool:
         """Whether a letter already has a meaning that a student can get wrong."""
+        if letter.spelling.base == "F" and (Topic.LM, Spelling("F")) in self._named:
+            return False  # with a cost F of the student's own, F′ is theirs too
         usual = self.entry(letter).trust is Trust.SHORTHAND
         return usual or self._key(letter, self.topic) in self._borne_out
 
@@ -103,10 +106,7 @@ class Reader:
         self._borne_out |= {self._key(each, self.topic) for each in known} - self._defined.keys()
 
     def entry(self, letter: Letter) -> Entry:
-        usual = entry(letter.spelling, self.topic, self._habits)
-        # With a cost F of the student's own, F′ and ∇F need not be the course's either.
-        own_cost = letter.spelling.base == "F" and (Topic.LM, Spelling("F")) in self._defined
-        return usual._replace(trust=Trust.GUESS) if own_cost else usual
+        return entry(letter.spelling, self.topic, self._habits)
 
     def readings(self, side: Side) -> tuple[Reading, ...]:
         meanings = ((each, self._meaning(each)) for each in letters_of(side))
@@ -120,6 +120,7 @@ class Reader:
         key, index = self._key(letter, self.topic), index_of(letter.spelling)
         if self.entry(letter).meanings:  # a definition may be for one passage only
             self.options["redefined", key] = [1]
+        self._named.add(key)
         if self._choices.get(("redefined", key)):
             return
         self._defined[key] = body.tree
@@ -147,7 +148,7 @@ class Reader:
         if others:
             self.options[key] = others
         choice = self._choices.get(key, 0)
-        return meanings[choice] if 0 <= choice < len(meanings) else None
+        return meanings[choice] if meanings and choice != FREE else None
 
     def _familiarity(self, letter: Letter, topic: Topic) -> int:
         """0 for an unknown letter, 1 for a guess, and 2 or 3 for one that is sure."""

@@ -10,6 +10,7 @@ from lmhw.marking.meaning.spellings import Trust
 from lmhw.marking.notation.trees import Spelling
 from lmhw.phrase import Phrase
 from lmhw.proofs import midpoint as model
+from lmhw.proofs.expression import Expr
 
 # An equation that one such edit mends was surely meant as the course's.
 _NEAR_MISSES = ("sign", "factor", "time", "bias", "transpose", "order", "dt", "inverse")
@@ -50,11 +51,15 @@ def definition(
         return link
     reader.define(letter, value)
     misstated = established and link.slip in _NEAR_MISSES and not _is_variable(name)
+    trust, meanings = reader.entry(letter)
+    if misstated and trust is Trust.GUESS:  # b may be −Jᵀf in one passage and Jᵀf in the next
+        usual = (each for each in meanings if isinstance(each, Expr))
+        misstated = not any(holds(each, value.tree, value.points) for each in usual)
     if misstated or value is not body[0]:
         return link
     why = [Phrase("It defines {letter}.", letter=letter.label), *value.notes]
     is_bare = letter.spelling == Spelling(letter.spelling.base)
-    if is_bare and reader.entry(letter).trust is Trust.SHORTHAND:
+    if is_bare and trust is Trust.SHORTHAND:
         why.append(Phrase("The course means something else by it."))
     return Link(link.line, Mark.TRUE, tuple(why), defines=True)
 

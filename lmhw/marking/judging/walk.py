@@ -39,7 +39,8 @@ class Walk:
         """Equations that are about neither question, or that only give a variable its value."""
         self.options: dict[Hashable, list[int]] = {}
         """The choices that bear on a failed link or a definition, with their other meanings."""
-        self._last_form: dict[Expr, Reading] = {}  # for a left side that is restated
+        # For a left side that is restated: its last form, and whether a slip led to that.
+        self._last_form: dict[Expr, tuple[Reading, bool]] = {}
         self._slipped: tuple[int, Points] | None = None  # the last false equation for Δx
         for chain in chains:
             reader.turn_to(chain)
@@ -81,7 +82,8 @@ class Walk:
         if SPECIAL_CASE not in links[0].why:
             section = self.answers.take(sides, links)
             if sides[0].tree and sides[-1].tree:
-                self._last_form[sides[0].tree] = sides[-1]
+                slipped = any(k.verdict is Mark.FALSE for k in links)
+                self._last_form[sides[0].tree] = sides[-1], slipped
         for pair, link in zip(pairwise(sides), links, strict=True):
             if link.verdict in _FAULTS:
                 link = replace(link, section=SECTIONS.get(link.slip, section))
@@ -133,9 +135,10 @@ class Walk:
             return link
         if not (head.tree and new.tree) or holds(head.tree, new.tree, new.points):
             return self._judge.link(earlier, new, prose)
-        last = self._last_form.get(head.tree)
+        last, slipped = self._last_form.get(head.tree, (None, False))
         if last and last.tree and holds(last.tree, new.tree, new.points) and not last.unknown:
-            return Link(new.side.line, Mark.TRUE, _carried(last.side.line))
+            agrees = (Phrase("It agrees with {place}.", place=last.side.line),)
+            return Link(new.side.line, Mark.TRUE, _carried(last.side.line) if slipped else agrees)
         if self._slipped and new.points.topic is q.Topic.LM:
             line, points = self._slipped
             if holds(head.tree, new.tree, points) and not (head.unknown or new.unknown):

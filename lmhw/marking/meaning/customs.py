@@ -70,6 +70,8 @@ class Customs:
                 return self._leaf(tree, indices)
             case "group" if (listed := self._listed(tree.args[0], indices)) is not None:
                 return node("matrix", node("row", *listed))
+            case "group" if tree.label == "⦃" and isinstance(tree.args[0], Letter):
+                raise _stopped_at("{")  # a set, as in V = {vⱼ}
             case "group":
                 return self.read(tree.args[0], indices)
             case "sum":

@@ -60,7 +60,7 @@ _IMU = {
     **dict.fromkeys("Oo", _guess(numeral(0))),  # a block of zeros, or a remainder O(δt²)
     "R0": _fixed(m.R_k),
     "R1": _fixed(m.R_k1),
-    "R": _guess(m.R_k1, m.R_k, q.increment.T),
+    "R": _guess(m.R_k1, m.R_k),
     "δR": _guess(q.increment),
     "a0": _fixed(m.accel_k),
     "a1": _fixed(m.accel_k1),

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from lmhw.documents import Document, Formula, Heading, Prose
 from lmhw.marking.notation.characters import characters
-from lmhw.marking.notation.tokens import CLOSERS, Token, tokens
+from lmhw.marking.notation.tokens import CLOSERS, SIDE_NAME, Token, tokens
 
 _OPERATORS = ("PLUS", "MINUS", "TIMES", "DOT", "OTIMES", "SLASH")
 _SPACES = ("GAP", "ALIGN")
+_ENDS_IN_SIDE_NAME = re.compile(rf"(?:{SIDE_NAME.pattern})\s*$")
 _EQUATION_NUMBER = re.compile(r"[ …]+\(\w?[\d.\-]+\w?\)$")
 
 
@@ -39,7 +40,9 @@ def chains(document: Document) -> list[Chain]:
                 lead, *rest = sides
                 follows_formula = adjacent and not position
                 heads_next = any(not s[0].tokens for s, _ in clauses[position + 1 : position + 2])
-                if not lead.tokens:
+                if not lead.tokens and not position and _ENDS_IN_SIDE_NAME.search(prose):
+                    found.append(displayed := Chain(rest, prose))
+                elif not lead.tokens:  # it begins with a sign, and so continues an earlier chain
                     skips = part.display and not (adjacent or position)
                     equations = (c for c in reversed(found) if adjacent or position or c.sides[1:])
                     if continued := (skips and displayed) or next(equations, None):
@@ -64,7 +67,10 @@ def chains(document: Document) -> list[Chain]:
 def _runs_on(
     last: Side, sides: list[Side], follows_row: bool, follows_formula: bool, heads_next: bool
 ) -> bool:
-    """Whether a row is the rest of the side before it, which was too long for its line."""
+    """Whether a row is the rest of the side before it, which was too long for its line.
+
+    `heads_next` says that the next row begins with a sign, so this one may be its left side.
+    """
     first = sides[0].tokens[0].kind
     if not (follows_row or follows_formula) or not last.tokens:
         return False

@@ -33,7 +33,9 @@ CLOSERS = {
 # What may end a superscript without being part of the name, as the T of F′ᵀ.
 _OPERATOR = re.compile(r"-?T|(?<![ki])-\d+|[*∧×Λ]|^t$|(?<![^T∧×])\d+")
 _SUPERSCRIPT = re.compile(rf"(.*?)((?:{_OPERATOR.pattern}){{0,4}})")
-_SIZE = re.compile(r"\w+[×x*]\w+")
+_SIZE = re.compile(r"\w+[×x*]\w+")  # the 3×3 of a subscript
+_PROSE = re.compile(r"[^\W\d]{2}|[^\0-\u03ff]|^\(.*\)$")  # two letters, Chinese, or a bracket
+SIDE_NAME = re.compile(r"[LR]HS|(?:等?式|等号)?[左右][边式端侧]")  # which begins a chain of its own
 # F(x) and L(Δx) are values of functions, but J(Δx) is a product.
 _ARGUMENTS = {"FfJHre": r"xk?(\+(Δx(lm)?|h))?", "Llℓ": r"0|Δx(lm)?|h(lm)?"}
 
@@ -94,7 +96,7 @@ class _Tokeniser:
         elif text in ")]" and kinds[-1:] == ["TIMES"]:  # [v×]
             self._tokens.pop()
             ending = [(_KINDS[text], text), ("HAT", "×")]
-            for kind, shown in ending[:: -1 if kinds[0] == "RSQB" else 1]:  # or (I − [v]×)
+            for kind, shown in reversed(ending) if kinds[0] == "RSQB" else ending:  # (I − [v]×)
                 self._emit(kind, shown)
         elif not (text == "⦃" and self._next_lays_out_equations()):
             self._emit(_KINDS.get(text, "BREAK" if text.isalpha() else "UNKNOWN"), text)
@@ -103,10 +105,10 @@ class _Tokeniser:
         if command == "\\frac":
             self._fraction(self._argument(), self._argument())
         elif command == "\\pdv":
-            parts = [self._argument()]
-            parts.insert(1 if self._left and self._left[0].text == "{" else 0, [])
-            parts[1] = parts[1] or self._argument()
-            self._fraction(*([Character("∂", self._line), *part] for part in parts))
+            first, partial = self._argument(), Character("∂", self._line)
+            has_two = self._left and self._left[0].text == "{"  # \pdv{f}{x}, and not \pdv{x} f
+            above, below = (first, self._argument()) if has_two else ([], first)
+            self._fraction([partial, *above], [partial, *below])
         elif command == "\\binom":
             above, below = self._argument(), self._argument()
             rows = [*above, Character("\n", self._line), *below]
@@ -114,7 +116,9 @@ class _Tokeniser:
         elif command == "\\text":
             words = self._argument()
             text = flattened(words)
-            if text in FUNCTIONS or not re.search(r"[^\W\d]{2}|[^\0-\u03ff]|^\(.*\)$", text):
+            if SIDE_NAME.fullmatch(text):
+                self._emit("LETTER", text, letter(Spelling(text)))
+            elif text in FUNCTIONS or not _PROSE.search(text):
                 self._left.extendleft(reversed(words))
             else:
                 self._emit("BREAK", text)
@@ -207,8 +211,8 @@ class _Tokeniser:
         if sub.endswith("×") or (base in "ωw" and sub == "x"):
             sub, sup = sub[:-1], sup + "×"
         sup = re.sub("^[,1](?=T|$)", "′", sup) if base == "F" else sup  # a mistyped prime
-        primes = len(sup) - len(sup := sup.lstrip("′"))
-        name, operators = _split_superscript(sup)
+        primes = len(sup) - len(sup.lstrip("′"))
+        name, operators = _split_superscript(sup[primes:])
         base = "Λ" if base == "∧" else base
         argument = self._function_argument(base)
         spelling = Spelling(base, "" if _SIZE.fullmatch(sub) else sub, name, prefix, primes, accent)
@@ -243,7 +247,9 @@ class _Tokeniser:
             return ""
         for _ in range(count + 1):
             self._left.popleft()
-        return "x+Δx" if "+" in argument else "" if argument[0] == "x" else argument[:2]
+        if "+" in argument:
+            return "x+Δx"
+        return "" if argument[0] == "x" else argument.removesuffix("lm")  # F(x) is F
 
     def _after_bracket(self, sub: str, sup: str) -> None:
         name, operators = _split_superscript(sup)

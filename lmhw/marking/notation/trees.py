@@ -107,6 +107,8 @@ def letters(tree: Expr) -> tuple[Letter, ...]:
 def brief(tree: Expr, limit: int = 28) -> str:
     """A written tree in plain text, cut short, for pointing at a part of a line."""
     parts = [brief(arg, limit) for arg in tree.args]
+    if tree.op == "quotient":
+        parts = [f"({p})" if a.op == "sum" else p for p, a in zip(parts, tree.args, strict=True)]
     forms = {
         "group": "({})",
         "negative": "−{}",
