@@ -9,25 +9,27 @@ import numpy as np
 
 from lmhw.arrays import Array
 from lmhw.course.curves import CURVES
-from lmhw.course.noise import normal_draws
+from lmhw.course.noise import LIBRARIES, normal_draws
 from lmhw.course.sample import Sample, Triple
-from lmhw.diagnosis import work
+from lmhw.diagnosis import scales, work
 from lmhw.diagnosis.evidence import Candidate, Evidence
 from lmhw.diagnosis.grids import Grid, Proposal
 from lmhw.diagnosis.lattice import exponential_peaks, on_sphere
 from lmhw.diagnosis.layouts import layouts
 from lmhw.diagnosis.mistakes import VARIATIONS
 from lmhw.diagnosis.program import Program
-from lmhw.diagnosis.scales import (
-    COEFFICIENTS,
-    ROUND_COEFFICIENTS,
-    WIDE_COEFFICIENTS,
-    Scale,
-)
+from lmhw.diagnosis.scales import COEFFICIENTS, ROUND_COEFFICIENTS, WIDE_COEFFICIENTS, Scale
 from lmhw.diagnosis.scoring import SURE
 
 _CONFIRMED = -2 * SURE
 """The net cost of data for which a finer start is likelier than other data."""
+_USUAL: dict[str, list[Any]] = {
+    "sigma": scales.SIGMAS.values[scales.SIGMAS.costs <= 2].tolist(),
+    "noise": [*LIBRARIES],
+    "points": [*range(10, 201, 10), *range(250, 1001, 50)],
+    "spacing": scales.decimals(1, -3, -1),
+}
+"""What students set these to, when they change only one."""
 
 
 class _Lead(NamedTuple):
@@ -43,8 +45,8 @@ class DataSearch:
         self.evidence, self.run, self.given = evidence, evidence.run, evidence.given
         self.candidates: dict[Program, Candidate | None] = {}
         self.work = 0.0
-        spacings_and_counts = functools.cache(lambda: layouts(evidence))
-        self.grid = functools.cache(lambda k: Grid(evidence, *spacings_and_counts()[k]))
+        by_name = functools.cache(lambda: layouts(evidence))
+        self.grid = functools.cache(lambda layout: Grid(evidence, *by_name()[layout]))
         self._searched: set[tuple[Program, str, int]] = set()
         models = [self.given["model"]] if "model" in self.given else CURVES
         self.rights = [Program(Sample(**{**self.given, "model": model})) for model in models]
@@ -72,13 +74,17 @@ class DataSearch:
     def with_usual_starts(self) -> list[Candidate]:
         starts = [(value, value, value) for value in (1.0, 0.5, 0.1)] + self.truths[:1]
         bases = [] if "start" in self.given else self.rights + self.wrongs
-        return self.scan(0, bases, self.truths[:1], starts)
+        return self.scan(bases, self.truths[:1], starts)
 
-    def on_layout(self, layout: int) -> list[Candidate]:
-        return self.scan(layout, (self.rights + self.wrongs)[:3], self.truths[:1])
+    def on_layout(self, layout: str) -> list[Candidate]:
+        return self.scan((self.rights + self.wrongs)[:3], self.truths[:1], layout=layout)
 
     def scan(
-        self, layout: int, bases: list[Program], truths: list[Triple], starts: Sequence[Triple] = ()
+        self,
+        bases: list[Program],
+        truths: list[Triple],
+        starts: Sequence[Triple] = (),
+        layout: str = "round",
     ) -> list[Candidate]:
         """Data that give the first χ² at these starts.
 
@@ -99,28 +105,56 @@ class DataSearch:
         self._pay_for(grid)
         return self._weigh(leads, 40)
 
-    def from_minimum(self, layout: int) -> list[Candidate]:
-        """Data whose minimum is the last χ²."""
+    def from_minimum(self, layout: str) -> list[Candidate]:
+        """Data whose minimum is the last χ², and then a start or truth for them."""
         end, leads = (self.truths[0], self.estimate, self.run.rows[self.run.last].chi2), []
         grid = self.grid(layout)
         for base in self.rights:
             leads += self._leads(base, grid.with_minimum(base.sample.model, *end))
         self._pay_for(grid)
-        return self._weigh(leads, 40)
+        return self._weigh(leads, 40) + self.complete(4)
+
+    def with_one_change(self) -> list[Candidate]:
+        """For a run that shows neither its start nor its minimum: the data are guessed outright."""
+        free = [(name, values) for name, values in _USUAL.items() if name not in self.given]
+        changes = [{name: value} for name, values in free for value in values]
+        bases = [right.changed(truth=self.truths[0]) for right in self.rights]
+        programs = [base.changed(**change) for change in changes for base in bases]
+        new = self._weigh([_Lead(0.0, program, {}) for program in programs], len(programs))
+        weighed = [*filter(None, map(self.candidates.get, programs))]
+        return new + self.complete(len(weighed), among=weighed)
+
+    def with_other_noise(self) -> list[Candidate]:
+        """Far from the minimum, the noise can leave no trace in the first χ²."""
+        fitting = [c for c in self.candidates.values() if c and c.fits_first_row]
+        noises = [
+            {"sigma": self.given.get("sigma", sigma), "noise": self.given.get("noise", library)}
+            for sigma, library in product([Sample.sigma, *_USUAL["sigma"]], LIBRARIES)
+        ]
+        best = sorted(fitting, key=lambda each: each.cost + each.mu_cost)[:2]
+        return self._weigh([_Lead(0.0, c.program, noise) for c in best for noise in noises], 100)
 
     def complete(
-        self, count: int, scale: Scale = ROUND_COEFFICIENTS, most: float = np.inf
+        self,
+        count: int,
+        scale: Scale = ROUND_COEFFICIENTS,
+        most: float = np.inf,
+        among: Sequence[Candidate] = (),
     ) -> list[Candidate]:
         """For the best data so far, the starts and the truths that give the first χ²."""
         if 0 not in self.run.rows:
             return []
-        known = [c for c in self.candidates.values() if c and c.program.sample.start in self.starts]
+        known = [
+            c
+            for c in among or self.candidates.values()
+            if c and c.program.sample.start in self.starts
+        ]
         leads = []
         for name, net_cost in (
             ("start", self._net_cost_of_data),
             ("truth", self._net_cost_of_noise),
         ):
-            limit = self.work + work.STAGE / 2
+            limit = self.work + work.STAGE * (2 if among else 0.5)
             for candidate in sorted(known, key=net_cost)[:count]:
                 if name not in self.given and self.work < limit and net_cost(candidate) < most:
                     leads += self._on_lattice(candidate.program, name, scale, net_cost(candidate))
@@ -129,12 +163,13 @@ class DataSearch:
     def _net_cost_of_data(self, candidate: Candidate) -> float:
         curve = candidate.program.curve("jacobian")
         mu_cost = self.evidence.before_start(curve, np.array(candidate.mu_cost))
-        return candidate.cost + float(mu_cost) - candidate.last
+        return candidate.cost + float(mu_cost) - candidate.last_digits
 
     def _net_cost_of_noise(self, candidate: Candidate) -> float:
         """Leaving aside the evidence that needs the right truth."""
-        repeated = candidate.program.sample.truth != self.truths[0]
-        return candidate.cost + candidate.mu_cost - candidate.floor + np.inf**repeated
+        if candidate.program.sample.truth != self.truths[0]:  # it has been given a truth already
+            return np.inf
+        return candidate.cost + candidate.mu_cost - candidate.floor_digits
 
     def _on_lattice(
         self, program: Program, name: str, scale: Scale, net_cost: float
@@ -187,16 +222,18 @@ def _triple(values: Array) -> Triple:
 
 STAGES: dict[str, Callable[[DataSearch], list[Candidate]]] = {
     "the sample as shipped": DataSearch.as_shipped,
-    "round N, spacing and σ": lambda s: s.scan(0, s.rights, s.truths),
-    "the same with a mixed-up curve": lambda s: s.scan(0, s.wrongs, s.truths[:1]) + s.complete(1),
-    "data that have the last χ² as their minimum": lambda s: s.from_minimum(0) + s.complete(4),
+    "round N, spacing and σ": lambda s: s.scan(s.rights, s.truths),
+    "the same with a mixed-up curve": lambda s: s.scan(s.wrongs, s.truths[:1]) + s.complete(1),
+    "data that have the last χ² as their minimum": lambda s: s.from_minimum("round"),
     "a start or truth further out": lambda s: s.complete(1, WIDE_COEFFICIENTS, _CONFIRMED),
     "a start or truth in hundredths": lambda s: s.complete(1, COEFFICIENTS, _CONFIRMED),
     "other data with a usual start": DataSearch.with_usual_starts,
-    "every N": lambda s: s.on_layout(1) + s.complete(20),
-    "finer spacings": lambda s: s.on_layout(2),
-    "finer spacings, from the minimum": lambda s: s.from_minimum(2) + s.complete(4),
-    "x = i/N": lambda s: s.on_layout(3),
-    "x = i/N, from the minimum": lambda s: s.from_minimum(3) + s.complete(4),
+    "every N": lambda s: s.on_layout("every N") + s.complete(20),
+    "finer spacings": lambda s: s.on_layout("fine"),
+    "finer spacings, from the minimum": lambda s: s.from_minimum("fine"),
+    "x = i/N": lambda s: s.on_layout("i/N"),
+    "x = i/N, from the minimum": lambda s: s.from_minimum("i/N"),
+    "one usual change to the data, and a round start or truth": DataSearch.with_one_change,
+    "the same first χ² with other noise": DataSearch.with_other_noise,
 }
 """Each gives new candidates. The likelier and quicker come first."""

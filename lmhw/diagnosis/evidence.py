@@ -28,18 +28,18 @@ class Candidate:
     cost: float
     mu_cost: float
     """The cost of the first μ, given this start."""
-    first: float
+    first_digits: float
     """The digits of agreement in the first χ²."""
-    last: float
+    last_digits: float
     """The same for the end of the log, less any contradiction. It does not depend on the start."""
-    floor: float
+    floor_digits: float
     """The same between the last χ² and the minimum, which hardly depends on the truth either."""
     fits_first_row: bool
 
     @property
     def net_cost(self) -> float:
         """What it assumes, less what it explains. Above zero, it could be chance."""
-        return self.cost + self.mu_cost - self.first - self.last
+        return self.cost + self.mu_cost - self.first_digits - self.last_digits
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,9 @@ class Evidence:
             program,
             cost=self.settings_cost(program.sample) + program.mistakes_cost,
             mu_cost=float(self.mu_costs(peak)[0]),
-            first=first.chi2.agreement(chi2) if first else 0.0,
-            last=last,
-            floor=floor,
+            first_digits=first.chi2.agreement(chi2) if first else 0.0,
+            last_digits=last,
+            floor_digits=floor,
             fits_first_row=first is None or first.chi2.matches(chi2),
         )
 

@@ -38,11 +38,17 @@ class Examination:
         return max(FIGURE * (len(chi2s) - 1), self.walk.digits if self.walk else 0.0)
 
     @property
+    def net_cost(self) -> float:
+        """An ending that contradicts the problem is excused: a bug can leave any parameters."""
+        return self.problem.net_cost + min(self.problem.last_digits, 0) - self.later_digits
+
+    @property
     def knows_data(self) -> bool:
         """Whether the log confirms the data. Any noise gives a χ² that is roughly right."""
         problem = self.problem
-        digits = problem.first * problem.fits_first_row + problem.last * (problem.last > SURE + 1)
-        return digits + self.later_digits > problem.cost + SURE
+        first = problem.first_digits if problem.fits_first_row else 0
+        last = problem.last_digits if problem.last_digits > SURE + 1 else 0
+        return first + last + self.later_digits > problem.cost + SURE
 
     def ranked(self) -> list[Replay]:
         """The replays, led by those that explain the most of the log with the least."""
@@ -114,4 +120,5 @@ class Examination:
         """A replay takes μ₀ for τ·max Hᵢᵢ if it can, but a student may have typed its digits."""
         mu = self.run.rows[0].mu.value if 0 in self.run.rows else math.nan
         rounded = 0 < mu < 1e299 and mu != float(f"{mu:.2g}")
-        return [{"mu0": mu, "tau": Sample.tau}] * (rounded and not {"mu0", "tau"} & set(self.given))
+        free = rounded and not {"mu0", "tau"} & set(self.given)
+        return [{"mu0": mu, "tau": Sample.tau}] if free else []

@@ -15,17 +15,18 @@ _FRACTIONS = [1 / count for count in _ROUND_COUNTS]
 _ALL_SPACINGS = Scale.of(dict.fromkeys([*decimals(3, -4, 1), *_FRACTIONS], 0.0))
 _HINTS, _MOST_HINTS = 4, 4000
 
-Layout = tuple[list[float], list[int]]
 
-
-def layouts(evidence: Evidence) -> list[Layout]:
-    """Round spacings with round counts; with every count; finer spacings; and x = i/N."""
+def layouts(evidence: Evidence) -> dict[str, tuple[list[float], list[int]]]:
+    """Each layout pairs all of its spacings with all of its counts."""
     hints = _hints(evidence) if 0 in evidence.run.rows else []
     spacings = _ROUND_SPACINGS + [spacing for spacing, _ in hints]
     counts = _ROUND_COUNTS + [count for _, count in hints]
-    finer = [*decimals(2, -3, 0), *_FRACTIONS], [count for count in counts if count <= 1000]
-    divided = [1 / count for count in range(10, 200)], [*range(10, 201)]
-    return [(spacings, counts), (_ROUND_SPACINGS, _ALL_COUNTS), finer, divided]
+    return {
+        "round": (spacings, counts),
+        "every N": (_ROUND_SPACINGS, _ALL_COUNTS),
+        "fine": ([*decimals(2, -3, 0), *_FRACTIONS], [count for count in counts if count <= 1000]),
+        "i/N": ([1 / count for count in range(10, 200)], [*range(10, 201)]),
+    }
 
 
 def _hints(evidence: Evidence) -> list[tuple[float, int]]:

@@ -22,7 +22,7 @@ _KEPT = 3
 def proposals(run: LoggedRun, walk: Walk) -> Iterator[dict[str, Any]]:
     """Settings whose rule could have given each μ of the log."""
     diagonal = "H" if walk.method.damping == "H" else None
-    least = min(run.rows[crossing.row + 1].mu.value for crossing in walk.crossings)
+    least = min(row.mu.value for index, row in run.rows.items() if index)
     at_floor = f"{least:e}".startswith("1.000000") and least <= run.rows[0].mu.value
     floors = [None, *[least] * at_floor, *[0.0] * (least < 1e-7)]
     free = [c for c in walk.crossings if not (at_floor and run.rows[c.row + 1].mu.value == least)]

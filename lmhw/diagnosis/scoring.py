@@ -5,8 +5,12 @@ program      Settings of the C++ sample, with any variations (`program.Program`)
 variation    One way to make a mistake (`mistakes.Variation`).
 problem      The part of a program that row 0 depends on: its data and its start.
 candidate    A problem, with how well it fits the log (`evidence.Candidate`).
+lead         A candidate that is only proposed, and not yet compared with the log.
+layout       Spacings and counts of x that are searched together (`layouts`, `grids.Grid`).
+scale        The numbers that people type for a setting (`scales.Scale`).
 replay       A program run by our solver, and compared with the log (`replay.Replay`).
 walk         A check of each step from its logged μ, whatever the rule (`walk.Walk`).
+crossing     One step of a walk, from a row to the next.
 examination  The walk and the replays of one candidate (`examination.Examination`).
 match        A program whose replay prints the whole run. A tie is another, about as plain.
 

@@ -85,8 +85,10 @@ class ProgramSearch:
         if not self._examinations:
             self.data.rights[0].run()  # raises the reason why the given settings cannot run
         if known := [each for each in self._examinations if each.knows_data]:
-            return min(known, key=lambda each: each.problem.net_cost - each.later_digits)
-        best = min(self._examinations, key=lambda each: each.problem.cost - each.problem.first / 4)
+            return min(known, key=lambda each: each.net_cost)
+        best = min(
+            self._examinations, key=lambda each: each.problem.cost - each.problem.first_digits / 4
+        )
         self._replay(best, best.problem.program)
         return best
 

@@ -86,7 +86,8 @@ class Diagnosis:
             return Verdict.MISTAKE
         # A rule that was read off the log may be no more than a mistake, described.
         rule = self.program.sample.rule
-        mimics = rule and any(tie.mistakes and tie.sample.rule != rule for tie in self.ties)
+        rivals = [tie for tie in self.ties if rule and tie.sample.rule != rule]
+        mimics = any(v.rule or not tie.sample.rule for tie in rivals for v in tie.variations)
         unsure = self.difference or self.cut_short or mimics
         return Verdict.UNEXPLAINED if unsure else Verdict.REPRODUCED
 
@@ -184,12 +185,13 @@ def _untested(run: LoggedRun, program: Program, result: Result) -> list[str]:
     rejects = _shows_rejection(result, run)
     has_nu = rejects and (issubclass(program.strategy, Nielsen) or "growth" in program.sample.rule)
     parts = [] if rejects else ["rejection"]
-    for part, name in () if program.mistakes else _HIDDEN_BY.items():
-        for wrong in program.with_each(
-            MISTAKES[name].variations if has_nu or part != "reset" else ()
-        ):
+    for part, name in _HIDDEN_BY.items():
+        if program.mistakes or (part == "reset" and not has_nu):
+            continue
+        for wrong in program.with_each(MISTAKES[name].variations):
             with contextlib.suppress(InputError):  # the other curve overflows at this start
-                parts += [part] * (first_difference(run, wrong, wrong.run()) is None)
+                if first_difference(run, wrong, wrong.run()) is None:
+                    parts.append(part)
     return parts
 
 
@@ -245,10 +247,13 @@ def _without_match(search: ProgramSearch) -> Diagnosis:
         rejected = sum(each.mu == run.rows[each.row].mu for each in walk.crossings) < run.last
     elif walk and walk.broken is not None:
         start_cost = search.evidence.cost("start", program.sample.start)
-        evidence = problem.first + walk.digits if walk.broken <= run.last or not start_cost else 0
+        evidence = (
+            problem.first_digits + walk.digits if walk.broken <= run.last or not start_cost else 0
+        )
         valid = False if evidence > start_cost + SURE else None
-    untested = ["acceptance"] if stalled else ["rejection"] * (not rejected)
-    untested += ["jacobian"] * bool(valid and run.last < 2 and not any(program.sample.start))
+    untested = ["acceptance"] if stalled else [] if rejected else ["rejection"]
+    if valid and run.last < 2 and not any(program.sample.start):  # both curves have one J at zero
+        untested.append("jacobian")
     return Diagnosis(
         run, program, result, difference, end, findings, [], walk, valid, stalled, untested
     )

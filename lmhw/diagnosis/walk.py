@@ -15,6 +15,7 @@ from lmhw.diagnosis.scoring import SURE
 
 _CONFIRMING = 2.0  # digits that a step must predict, to vouch for the steps before it
 _MOST_FITTED = 5  # steps in a row whose μ was solved for, and which nothing has vouched for
+_USUAL_FALL = 110.0  # the most by which an ordinary rule divides μ on acceptance
 _GOOD_RHO = 0.75  # no rule rejects a step above this
 # Gavin's α is bᵀh / (w·Δ + 2bᵀh), where Δ is the rise of χ² over the whole step.
 _RISE_WEIGHTS = {"gavin-2": 0.5, "gavin-2-exact": 1.0, "alpha-sign": -0.5}
@@ -112,21 +113,27 @@ class Walker:
             # Read from the log, α would be a constant such as ½, and excuse a doubled Jacobian.
             methods = [method for method in methods if method.length != "logged"]
         # Looking for rejections is slow, so first see which method gets furthest without any.
-        plain = {method: next(self._walks(method, rejections=False)) for method in methods}
+        plain = {method: next(self._walks(method, None)) for method in methods}
         methods = sorted(
             methods, key=lambda each: (not plain[each].valid, -round(plain[each].digits))
         )
         walks = []
-        for walk in (walk for method in methods for walk in self._walks(method, rejections=True)):
+        for walk in (walk for method in methods for walk in self._walks(method, _USUAL_FALL)):
             if walk.valid:
                 return walk
             walks.append(walk)
         best = max(walks, key=lambda walk: round(walk.digits))
-        all_failed = all(walk.broken is not None for walk in walks)
-        return best if all_failed else best._replace(broken=None)
+        if any(walk.broken is None for walk in walks):
+            return best._replace(broken=None)
+        # Before a row is blamed, allow for a rule that sets μ afresh, such as μ = χ²/1000.
+        afresh = (walk for method in METHODS[:2] for walk in self._walks(method, math.inf))
+        return next((walk for walk in afresh if walk.valid), best)
 
-    def _walks(self, method: Method, *, rejections: bool) -> Iterator[Walk]:
-        """Each way through the rows, depth first. `fitted` are the steps not yet vouched for."""
+    def _walks(self, method: Method, fall: float | None) -> Iterator[Walk]:
+        """Each way through the rows, depth first. `fitted` are the steps not yet vouched for.
+
+        After unseen rejections, μ may be up to `fall` times the next row's; None allows none.
+        """
         rows, fitted = self.run.rows, tuple[Crossing, ...]()
         limit = min(self.evaluations + self.allowance / 3, self.allowance) if 0 in rows else -1
         stack = [(0, self.start, np.zeros((0, 3)), Walk(method), fitted)]
@@ -138,7 +145,7 @@ class Walker:
                 yield self._ended(places[0], walk, fitted) or stuck
             elif row + 1 not in rows or self.evaluations > limit or len(fitted) > _MOST_FITTED:
                 yield walk
-            elif ways := self._ways(row, places, rejections):
+            elif ways := self._ways(row, places, fall):
                 for way in ways:
                     onward, pending = walk, (*fitted, way)
                     if way.digits is not None and (way.digits > _CONFIRMING or not fitted):
@@ -152,16 +159,16 @@ class Walker:
             else:  # far above the first χ², H is so ill-conditioned that rounding decides a step
                 yield stuck if rows[row].chi2.value < 1e6 * rows[0].chi2.value else walk
 
-    def _ways(self, row: int, places: list[_Place], rejections: bool) -> list[Crossing]:
+    def _ways(self, row: int, places: list[_Place], fall: float | None) -> list[Crossing]:
         """The step at the logged μ; failing that, those at a larger μ, with the likeliest last."""
         here, mu, after = places[0], self.run.rows[row].mu, self.run.rows[row + 1]
         if way := self._cross(row, places, mu):
             return [way]
         good = here.move(mu.value, math.nan, whole=True).rho(1e-3) > _GOOD_RHO
-        if good or not rejections or self.run.only_mu_rises(row + 1):
+        if good or not fall or self.run.only_mu_rises(row + 1):
             return []
         ways: list[Crossing] = []
-        for root in _roots(here, mu.value, after):
+        for root in _roots(here, mu.value, after, fall):
             # If the next μ is a plain multiple of this one, that vouches for it.
             factor = here.length != "logged" and FACTORS.nearest(after.mu.over(root))
             if factor and (way := self._cross(row, places, after.mu.times(1 / factor))):
@@ -203,16 +210,18 @@ class Walker:
         return walk._replace(complete=not fitted)
 
 
-def _roots(place: _Place, least: float, after: Row) -> Iterator[Printed]:
+def _roots(place: _Place, least: float, after: Row, fall: float) -> Iterator[Printed]:
     """Each μ above `least` whose step gives the next χ²: found on a grid, then by bisection."""
     next_mu = after.mu.value
 
     def excess(mu: float) -> float:
         return float(np.fmin(place.move(mu, next_mu).chi2 - after.chi2.value, np.inf))
 
-    # An accepted step changes μ by a modest factor, unless it sends μ to its floor.
-    low, high = max(least, next_mu / 4), 110 * next_mu if next_mu > 1e-6 else 1e7
-    if not (0 < low < high < math.inf and next_mu > 0):
+    low, high = max(least, next_mu / 4), fall * next_mu if next_mu > 1e-6 else 1e7  # at its floor
+    if fall == math.inf:  # up to a μ that leaves hardly any step
+        high = 1e3 * float((place.hessian.diagonal() / place.d).max())
+        low = max(least, 1e-10 * high)
+    if not (0 < low < high < math.inf and (next_mu > 0 or fall == math.inf)):
         return
     logged = next_mu * (1 + np.geomspace(1e-3, 3, 16))
     grid = logged if place.length == "logged" else np.geomspace(low, high, 24)

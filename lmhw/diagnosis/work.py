@@ -3,7 +3,7 @@
 A unit is about a microsecond on a small server. Each function gives the work of one operation.
 """
 
-BUDGET = 850_000
+BUDGET = 1_700_000
 """For a whole log."""
 SHARE = 400_000
 """What each run may use even so, in a log of many."""

@@ -72,6 +72,10 @@ def _stall(diagnosis: Diagnosis) -> Iterator[Entry]:
         )
     linear = diagnosis.ending.least is not None and diagnosis.program.is_linear
     causes = [cause for cause, anywhere in STALL_CAUSES.items() if anywhere or not linear]
+    mu = run.rows[0].mu.value
+    known = diagnosis.ending.least is not None and 0 < mu < 1e299
+    if known and not diagnosis.program.changed(mu0=mu, tau=Sample.tau).run().trials:
+        causes.insert(0, Phrase("The first μ may leave a step too short to be tried. Lower it."))
     causes *= not diagnosis.ending.converged
     said += [Phrase("These are the causes, the commonest first.")] * bool(causes)
     yield Entry(Phrase("Stalled"), said)
@@ -171,6 +175,10 @@ def _problem(diagnosis: Diagnosis) -> Iterator[Phrase]:
     )
     if printed and printed != sample.truth:
         yield Phrase("The printed truth, {truth}, did not make these data.", truth=_shown(printed))
+    stepped = diagnosis.stalled or (diagnosis.walk and diagnosis.walk.crossings)
+    difference = None if stepped else diagnosis.difference
+    if difference and (sample.start != Sample.start or not difference.row):
+        yield Phrase("No step confirms that start, so check it.")
     moved = (sample.truth, sample.start) != (printed or Sample.truth, Sample.start)
     if diagnosis.program.is_linear and moved and not diagnosis.run.parameters:
         yield Phrase("Without the final parameters, the log fixes only truth − start.")

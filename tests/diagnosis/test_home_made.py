@@ -193,3 +193,65 @@ def test_a_rule_prints_as_it_was_read(text):
 def test_a_bad_rule_is_refused(text):
     with pytest.raises(InputError, match="rule"):
         Sample(rule=text).run()
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda mu, good, rho: 0.0 if good else max(10 * mu, 1.0),
+        lambda mu, good, rho: 1e-3 * (1 + rho) if good else 10 * mu,
+    ],
+    ids=["to zero", "afresh"],
+)
+def test_a_rule_that_forgets_mu_on_acceptance_has_valid_steps(rule):
+    found = checked(student.log(strategy=rule))
+    assert (found["steps_valid"], found["mistakes"]) == (True, [])
+
+
+def test_a_floor_that_is_met_after_the_walk_ends_is_inferred():
+    sample = Sample(strategy="gavin-2", noise="libc++", rule="floor=0.0001,alpha-floor=0.01")
+    rows_ = (
+        f"iter: {k} , chi= {r.chi2:g} , Lambda= {r.mu:g}"
+        for k, r in enumerate(sample.run().iterations)
+    )
+    assert checked("\n".join(rows_))["verdict"] == "reproduced"
+
+
+def test_parameters_that_a_bug_left_behind_do_not_name_another_mistake():
+    # The quadratic at (0, 0, 1) has the first χ² of the exponential at zero.
+    found = checked(
+        "iter: 0 , chi= 36048.3 , Lambda= 200\nAfter optimization: 5.06849 5.9543 7.06108"
+    )
+    assert (found["mistakes"], found["stalled"]) == ([], True)
+
+
+def test_a_stall_under_a_huge_first_mu_says_so():
+    assert "too short to be tried" in checked(student.log(mu0=1e10))["said"]
+    assert "too short to be tried" not in checked(student.log(strategy="marquardt"))["said"]
+
+
+def test_a_start_that_only_the_first_chi2_suggests_is_not_stated_as_a_fact():
+    text = student.log().replace("36048.3", "143509").replace("30015.5", "119431")
+    found = checked(re.sub(r"iter: [2-9] .*\n", "", text))
+    assert "No step confirms that start" in found["said"]
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        {"spacing": 0.02, "start": (2.0, 2.0, 2.0), "noise_library": "libc++"},
+        {"points": 150, "start": (1.1, -0.2, 1.2), "max_iterations": 3},
+    ],
+    ids=["noise leaves no trace in row 0", "never near the minimum"],
+)
+def test_data_are_found_together_with_an_unknown_start(chosen):
+    found = checked(student.log(**chosen))
+    assert (found["verdict"], tuple(found["settings"]["start"])) == ("reproduced", chosen["start"])
+    assert found["settings"]["noise"] == chosen.get("noise_library", "libstdc++")
+
+
+def test_chi2_may_be_labelled_as_the_objective():
+    text = re.sub(
+        r"iter: (\d+) , chi= (\S+) , Lambda= (\S+)", r"step=\1 mu=\3 F(x)=\2", student.log()
+    )
+    assert checked(text)["verdict"] == "reproduced"
