@@ -102,8 +102,7 @@ class DataSearch:
                 leads += self._leads(base.changed(start=start), found)
             if ending:
                 leads += self._leads(base, grid.through(curves, truth, ending, True))
-        self._pay_for(grid)
-        return self._weigh(leads, 40)
+        return self._weigh_from(grid, leads)
 
     def from_minimum(self, layout: str) -> list[Candidate]:
         """Data whose minimum is the last χ², and then a start or truth for them."""
@@ -111,8 +110,7 @@ class DataSearch:
         grid = self.grid(layout)
         for base in self.rights:
             leads += self._leads(base, grid.with_minimum(base.sample.model, *end))
-        self._pay_for(grid)
-        return self._weigh(leads, 40) + self.complete(4)
+        return self._weigh_from(grid, leads) + self.complete(4)
 
     def with_one_change(self) -> list[Candidate]:
         """For a run that shows neither its start nor its minimum: the data are guessed outright."""
@@ -150,10 +148,8 @@ class DataSearch:
             if c and c.program.sample.start in self.starts
         ]
         leads = []
-        for name, net_cost in (
-            ("start", self._net_cost_of_data),
-            ("truth", self._net_cost_of_noise),
-        ):
+        unknowns = {"start": self._net_cost_of_data, "truth": self._net_cost_of_noise}
+        for name, net_cost in unknowns.items():
             limit = self.work + work.STAGE * (2 if among else 0.5)
             for candidate in sorted(known, key=net_cost)[:count]:
                 if name not in self.given and self.work < limit and net_cost(candidate) < most:
@@ -194,15 +190,14 @@ class DataSearch:
         return [_Lead(net_cost + costs[k], program, {name: _triple(triples[k])}) for k in best]
 
     def _leads(self, base: Program, proposals: Iterable[Proposal]) -> list[_Lead]:
-        extra = (
-            self.evidence.settings_cost(base.changed(truth=self.truths[0]).sample)
-            + base.mistakes_cost
-        )
+        sample = base.changed(truth=self.truths[0]).sample
+        extra = self.evidence.settings_cost(sample) + base.mistakes_cost
         return [_Lead(cost + extra, base, settings) for cost, settings in proposals]
 
-    def _pay_for(self, grid: Grid) -> None:
+    def _weigh_from(self, grid: Grid, leads: list[_Lead]) -> list[Candidate]:
         self.work += work.of_grid(grid.passes, grid.x.size, grid.costs.size)
         grid.passes = 0
+        return self._weigh(leads, 40)
 
     def _weigh(self, leads: list[_Lead], count: int) -> list[Candidate]:
         """The plainest of these with their evidence, unless they have been seen."""

@@ -31,9 +31,8 @@ def ending(run: LoggedRun, program: Program | None) -> Ending:
         return Ending(False if undone else None, last.value, None)
     allowed = allowed_excess(least, program.data[1])
     if run.estimate is None:
-        return Ending(
-            not run.parameters and last.value - last.slack - least <= allowed, last.value, least
-        )
+        near = last.value - last.slack - least <= allowed
+        return Ending(near and not run.parameters, last.value, least)
     residual = program.residual(run.estimate)
     chi2, gradient = float(residual @ residual), residual @ program.true_jacobian(run.estimate)
     # Rounding the parameters moves √excess by at most blur/√excess.

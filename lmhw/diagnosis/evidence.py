@@ -50,10 +50,8 @@ class Evidence:
     def cost(self, name: str, value: Any) -> float:
         """Nothing for a setting that is given, printed or the default."""
         if name == "truth" and self.run.truth and name not in self.given:
-            unprinted = scoring.STALE_TRUTH_COST + (value != Sample.truth) * setting_cost(
-                name, value
-            )
-            return 0.0 if value == self.run.truth else unprinted
+            typed = 0.0 if value == Sample.truth else setting_cost(name, value)
+            return 0.0 if value == self.run.truth else scoring.STALE_TRUTH_COST + typed
         unmoved = name == "start" and self.run.estimate is not None and self.run.ends_at(value)
         free = name in self.given or value == getattr(Sample, name) or unmoved
         return 0.0 if free else setting_cost(name, value)

@@ -105,9 +105,8 @@ class Grid:
             absorbed = np.einsum("kij,kj->ki", inverses, pulls)
             whole = np.tile(self.noise_squares[library], len(self.spacings))
             sigma = np.sqrt(chi2.value / (whole - (pulls * absorbed).sum(axis=1)))
-            cells, sigmas = self.sigmas.within(
-                *np.outer([1 - _SIGMA_ERROR, 1 + _SIGMA_ERROR], sigma)
-            )
+            low, high = sigma * (1 - _SIGMA_ERROR), sigma * (1 + _SIGMA_ERROR)
+            cells, sigmas = self.sigmas.within(low, high)
             typed = self.sigmas.values[sigmas]
             miss = np.log10(np.maximum(np.abs(typed / sigma[cells] - 1), 1e-5) / _SIGMA_ERROR)
             best = np.argsort(self._costs(curve, cells, sigmas) + miss, kind="stable")[:_FOLLOWED]
@@ -119,10 +118,9 @@ class Grid:
             errors = () if "truth" in self.evidence.given else _PARAMETER_ERRORS
             rounded = [COEFFICIENTS.rounded(estimates, error) for error in errors]
             for truths, costs in [(np.array(truth), np.zeros(3)), *rounded]:
-                costs = costs + np.log10(np.maximum(np.abs(truths - estimates), 1e-4))
-                yield from self._plainest(
-                    curve, library, cells, sigmas, truths, miss + costs.sum(1)
-                )
+                off = np.log10(np.maximum(np.abs(truths - estimates), 1e-4))
+                extra = miss + (costs + off).sum(axis=1)
+                yield from self._plainest(curve, library, cells, sigmas, truths, extra)
 
     def _slope(self, curve: str, at: Triple) -> Array | float:
         """The derivative by c, of which those by a and b are multiples."""

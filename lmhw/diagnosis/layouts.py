@@ -38,16 +38,12 @@ def _hints(evidence: Evidence) -> list[tuple[float, int]]:
     taus = [evidence.given["tau"]] if "tau" in evidence.given else 10.0 ** np.arange(-9, 2)
     counts, tau = (array.ravel() for array in np.meshgrid(_HINTED_COUNTS, taus))
     fourth_powers = np.cumsum(np.arange(counts.max(), dtype=float) ** 4)[counts - 1]
-    ends = (
-        (end / tau / fourth_powers) ** 0.25 for end in (mu.value - mu.slack, mu.value + mu.slack)
-    )
+    ends = (((mu.value + side * mu.slack) / tau / fourth_powers) ** 0.25 for side in (-1, 1))
     cells, spacings = _ALL_SPACINGS.within(*ends)
     found = [*zip(cells, _ALL_SPACINGS.values[spacings].tolist(), strict=True)]
     # Where N is the greater, x stays short: often N points on [0, 1).
-    found += [
-        (k, 1 / int(counts[k])) for k in np.flatnonzero(abs(tau * counts - mu.value) <= mu.slack)
-    ]
-
+    short = np.flatnonzero(abs(tau * counts - mu.value) <= mu.slack)
+    found += [(k, 1 / int(counts[k])) for k in short]
     if len(found) > _MOST_HINTS:  # a μ of so few digits points nowhere
         return []
 

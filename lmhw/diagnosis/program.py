@@ -65,10 +65,8 @@ class Program:
 
     def curve(self, part: str) -> str:
         """The curve behind the "data", the "residual" or the "jacobian"."""
-        return next(
-            filter(None, (getattr(variation, part) for variation in self.variations)),
-            self.sample.model,
-        )
+        wrong = (getattr(variation, part) for variation in self.variations)
+        return next(filter(None, wrong), self.sample.model)
 
     @property
     def is_linear(self) -> bool:

@@ -57,9 +57,8 @@ class Scale(NamedTuple):
             cells, chosen = Scale(self.values[kept], self.costs[kept]).within(low, high)
             return cells, kept[chosen]
         cells = np.repeat(held, counts)
-        return cells, first[cells] + np.arange(len(cells)) - np.repeat(
-            counts.cumsum() - counts, counts
-        )
+        places = np.arange(len(cells)) - np.repeat(counts.cumsum() - counts, counts)
+        return cells, first[cells] + places
 
     def roots(
         self, a: Array, b: Array, c: Array, chi2: float, slack: Array | float

@@ -65,6 +65,9 @@ class Walk(NamedTuple):
     """The first row that no step leads to. One past the last, it is the final parameters."""
     complete: bool = False
 
+    def extended(self, crossings: tuple[Crossing, ...], digits: float) -> "Walk":
+        return Walk(self.method, self.crossings + crossings, self.digits + digits)
+
     @property
     def valid(self) -> bool:
         return self.complete and self.digits > SURE
@@ -114,9 +117,7 @@ class Walker:
             methods = [method for method in methods if method.length != "logged"]
         # Looking for rejections is slow, so first see which method gets furthest without any.
         plain = {method: next(self._walks(method, None)) for method in methods}
-        methods = sorted(
-            methods, key=lambda each: (not plain[each].valid, -round(plain[each].digits))
-        )
+        methods = sorted(methods, key=lambda m: (not plain[m].valid, -round(plain[m].digits)))
         walks = []
         for walk in (walk for method in methods for walk in self._walks(method, _USUAL_FALL)):
             if walk.valid:
@@ -149,10 +150,7 @@ class Walker:
                 for way in ways:
                     onward, pending = walk, (*fitted, way)
                     if way.digits is not None and (way.digits > _CONFIRMING or not fitted):
-                        onward = Walk(
-                            walk.method, walk.crossings + pending, walk.digits + way.digits
-                        )
-                        pending = ()
+                        onward, pending = walk.extended(pending, way.digits), ()
                     stack.append((row + 1, way.move.x, way.spread, onward, pending))
             elif self.run.only_mu_rises(row + 1):  # a row for a rejected trial
                 stack.append((row + 1, x, spread, walk, fitted))
@@ -202,9 +200,7 @@ class Walker:
         if run.parameters and not run.ends_at(self.start):  # of the last row, or one step beyond
             digits = max(min(map(Printed.agreement, run.parameters, x)) for x in (place.x, onward))
             if digits > SURE + 1:
-                return Walk(
-                    walk.method, walk.crossings + fitted, walk.digits + digits, complete=True
-                )
+                return walk.extended(fitted, digits)._replace(complete=True)
             if run.estimate is None or not self.chi2(run.estimate) <= 1.01 * sum(chi2):
                 return None
         return walk._replace(complete=not fitted)
