@@ -67,6 +67,8 @@ def _chi2_never_moves(run: LoggedRun, reached: float) -> int | None:
     rejecting = run.looks_unmoved or all(ratio >= 1 for ratio in run.mu_ratios.values())
     if not run.chi2_stands_still or len(later) < 2 or first.chi2.agreement(reached) >= 4:
         return None
+    if reached > first.chi2.value:  # judged against the first χ², no step could end above it
+        return None
     known = not math.isnan(reached)
     free = any(row.mu.value < _CRAWLING_MU for row in later)
     stale = (known and run.parameters) or (

@@ -27,9 +27,11 @@ class Method(NamedTuple):
     damping: str
     length: str
     """α: "whole", a key of `_RISE_WEIGHTS`, or "logged" to read it from the next μ, μ/(1 + α)."""
+    least_alpha: float = -math.inf
 
 
 METHODS = [Method(d, length) for length in ("whole", *_RISE_WEIGHTS, "logged") for d in "IH"]
+_FLOORED = [Method(d, "gavin-2", least) for least in (0.01, 0.05, 0.1, 0.2, 0.3) for d in "IH"]
 
 
 class Move(NamedTuple):
@@ -77,7 +79,7 @@ class _Place:
     """The linear model at one point."""
 
     def __init__(self, walker: "Walker", x: Array, method: Method) -> None:
-        self.walker, self.x, self.length = walker, x, method.length
+        self.walker, self.x, (_, self.length, self.least_alpha) = walker, x, method
         residual, jacobian = walker.program.residual(x), walker.program.jacobian(x)
         self.chi2, self.b = float(residual @ residual), -residual @ jacobian
         self.hessian = jacobian.T @ jacobian
@@ -91,7 +93,8 @@ class _Place:
         chi2, slope = self.walker.chi2(self.x + h), self.b @ h
         gavin = slope / (_RISE_WEIGHTS.get(self.length, 0.5) * (chi2 - self.chi2) + 2 * slope)
         if not whole and self.length != "whole":
-            h = h * (np.divide(mu, next_mu) - 1 if self.length == "logged" else gavin)
+            logged = self.length == "logged"
+            h = h * (np.divide(mu, next_mu) - 1 if logged else max(gavin, self.least_alpha))
             chi2 = self.walker.chi2(self.x + h)
         predicted = float(h @ (mu * self.d * h + self.b))
         return Move(self.x + h, chi2, self.chi2 - chi2, predicted, gavin)
@@ -126,9 +129,10 @@ class Walker:
         best = max(walks, key=lambda walk: round(walk.digits))
         if any(walk.broken is None for walk in walks):
             return best._replace(broken=None)
-        # Before a row is blamed, allow for a rule that sets μ afresh, such as μ = χ²/1000.
-        afresh = (walk for method in METHODS[:2] for walk in self._walks(method, math.inf))
-        return next((walk for walk in afresh if walk.valid), best)
+        # Before a row is blamed, allow for a floor on α that μ does not show, and for a rule that
+        # sets μ afresh, such as μ = χ²/1000.
+        rare = [(each, None) for each in _FLOORED] + [(each, math.inf) for each in METHODS[:2]]
+        return next((walk for each in rare for walk in self._walks(*each) if walk.valid), best)
 
     def _walks(self, method: Method, fall: float | None) -> Iterator[Walk]:
         """Each way through the rows, depth first. `fitted` are the steps not yet vouched for.
@@ -163,7 +167,8 @@ class Walker:
         if way := self._cross(row, places, mu):
             return [way]
         good = here.move(mu.value, math.nan, whole=True).rho(1e-3) > _GOOD_RHO
-        if good or not fall or self.run.only_mu_rises(row + 1):
+        overshoots = here.move(mu.value, math.nan).decrease < 0  # Gavin's α can be far above 1
+        if (good and not overshoots) or not fall or self.run.only_mu_rises(row + 1):
             return []
         ways: list[Crossing] = []
         for root in _roots(here, mu.value, after, fall):
@@ -171,7 +176,7 @@ class Walker:
             factor = here.length != "logged" and FACTORS.nearest(after.mu.over(root))
             if factor and (way := self._cross(row, places, after.mu.times(1 / factor))):
                 ways.append(way._replace(digits=max((way.digits or 0) - _CONFIRMING, 0) or None))
-            elif way := self._cross(row, places, root):
+            if way := self._cross(row, places, root):  # the multiple may be a coincidence
                 ways.insert(0, way._replace(digits=None))
         return ways
 

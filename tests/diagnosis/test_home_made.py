@@ -208,6 +208,15 @@ def test_a_rule_that_forgets_mu_on_acceptance_has_valid_steps(rule):
     assert (found["steps_valid"], found["mistakes"]) == (True, [])
 
 
+@pytest.mark.parametrize(
+    "chosen",
+    [{"mu0": 1e-7, "points": 50}, {"mu0": 1.0, "sigma": 0.3, "start": (1.0, -1.0, 0.5)}],
+    ids=["μ does not show the floor", "α spoils a good step"],
+)
+def test_a_line_search_with_its_own_floor_has_valid_steps(chosen):
+    assert checked(student.log(strategy="gavin-2", alpha_floor=0.2, **chosen))["steps_valid"]
+
+
 def test_a_floor_that_is_met_after_the_walk_ends_is_inferred():
     sample = Sample(strategy="gavin-2", noise="libc++", rule="floor=0.0001,alpha-floor=0.01")
     rows_ = (

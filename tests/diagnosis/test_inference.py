@@ -182,8 +182,15 @@ def test_a_threshold_that_ends_the_run_is_not_taken_for_a_wrong_jacobian():
 
 @pytest.mark.parametrize("strategy", ["course", "levenberg"])
 def test_a_kept_uphill_step_whose_chi2_is_not_stored(strategy):
-    found = summary(diagnosed(student.log("returns-true", strategy=strategy)))
+    # From the default μ, χ² leaps so high that rounding decides the last digit of the parameters.
+    found = summary(diagnosed(student.log("returns-true", strategy=strategy, mu0=100.0)))
     assert (found["mistakes"], found["matched"]) == (["accepts-uphill"], True)
+
+
+def test_a_run_that_ends_above_its_first_chi2_is_not_blamed_on_a_stale_one():
+    lines = student.log("returns-true").splitlines()
+    lines[-3] = "71.2 -30.4 -7.6"
+    assert "chi-not-updated" not in summary(diagnosed("\n".join(lines)))["mistakes"]
 
 
 def test_a_chi2_held_still_by_a_huge_mu_is_not_blamed():
