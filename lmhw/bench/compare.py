@@ -32,7 +32,7 @@ _CHOICES: dict[str, list[Any]] = {
 }
 
 
-def measure(count: int = 100, seed: int = 0) -> dict[str, Any]:
+def measure(count: int = 500, seed: int = 0) -> dict[str, Any]:
     """Seconds are processor time for one log, without the start-up of Python."""
     seconds: list[float] = []
 
