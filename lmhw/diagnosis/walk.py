@@ -132,7 +132,8 @@ class Walker:
         # Before a row is blamed, allow for a floor on α that μ does not show, and for a rule that
         # sets μ afresh, such as μ = χ²/1000.
         rare = [(each, None) for each in _FLOORED] + [(each, math.inf) for each in METHODS[:2]]
-        return next((walk for each in rare for walk in self._walks(*each) if walk.valid), best)
+        tried = (walk for each in rare for walk in self._walks(*each) if walk.broken is None)
+        return next((walk for walk in tried if len(walk.crossings) == self.run.last), best)
 
     def _walks(self, method: Method, fall: float | None) -> Iterator[Walk]:
         """Each way through the rows, depth first. `fitted` are the steps not yet vouched for.
@@ -205,9 +206,14 @@ class Walker:
         if run.parameters and not run.ends_at(self.start):  # of the last row, or one step beyond
             digits = max(min(map(Printed.agreement, run.parameters, x)) for x in (place.x, onward))
             if digits > SURE + 1:
-                return walk.extended(fitted, digits)._replace(complete=True)
-            if run.estimate is None or not self.chi2(run.estimate) <= 1.01 * sum(chi2):
+                walk, fitted = walk.extended(fitted, digits), ()
+            elif run.estimate is None or not self.chi2(run.estimate) <= 1.01 * sum(chi2):
                 return None
+            # The first step tests J only at the start. If χ² hardly moves after it, the parameters
+            # alone can speak for J elsewhere, and must agree in every digit.
+            tested = any((step.digits or 0) > _CONFIRMING for step in walk.crossings[1:])
+            if not (tested or run.ends_at(place.x) or run.ends_at(onward)):
+                return walk
         return walk._replace(complete=not fitted)
 
 

@@ -82,6 +82,13 @@ def test_a_wrong_jacobian_fails_the_walk_at_the_first_step(model, factors):
     assert found["invalid_row"] == 1
 
 
+@pytest.mark.parametrize("truth", [(1.0, 2.0, 1.0), (0.5, 0.5, 0.0)])
+def test_a_jacobian_that_is_right_only_at_the_start_is_not_passed(truth):
+    chosen = QUADRATIC | {"strategy": smooth, "mu0": 0.01, "truth": truth}
+    assert checked(student.log(**chosen))["steps_valid"] is True
+    assert checked(student.log("jacobian-not-changed", **chosen))["steps_valid"] is None
+
+
 def test_a_bug_in_the_rollback_is_placed_at_a_rejection():
     found = checked(student.log("partial-rollback"))
     assert (found["verdict"], found["steps_valid"]) == ("unexplained", False)
