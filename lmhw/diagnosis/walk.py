@@ -79,7 +79,8 @@ class _Place:
     """The linear model at one point."""
 
     def __init__(self, walker: "Walker", x: Array, method: Method) -> None:
-        self.walker, self.x, (_, self.length, self.least_alpha) = walker, x, method
+        self.walker, self.x = walker, x
+        self.length, self.least_alpha = method.length, method.least_alpha
         residual, jacobian = walker.program.residual(x), walker.program.jacobian(x)
         self.chi2, self.b = float(residual @ residual), -residual @ jacobian
         self.hessian = jacobian.T @ jacobian
@@ -98,6 +99,11 @@ class _Place:
             chi2 = self.walker.chi2(self.x + h)
         predicted = float(h @ (mu * self.d * h + self.b))
         return Move(self.x + h, chi2, self.chi2 - chi2, predicted, gavin)
+
+    def is_accepted(self, mu: float) -> bool:
+        """Whether any rule would accept the step. Gavin's α can overshoot a good one."""
+        good = self.move(mu, math.nan, whole=True).rho(1e-3) > _GOOD_RHO
+        return good and not self.move(mu, math.nan).decrease < 0
 
 
 class Walker:
@@ -167,9 +173,7 @@ class Walker:
         here, mu, after = places[0], self.run.rows[row].mu, self.run.rows[row + 1]
         if way := self._cross(row, places, mu):
             return [way]
-        good = here.move(mu.value, math.nan, whole=True).rho(1e-3) > _GOOD_RHO
-        overshoots = here.move(mu.value, math.nan).decrease < 0  # Gavin's α can be far above 1
-        if (good and not overshoots) or not fall or self.run.only_mu_rises(row + 1):
+        if not fall or self.run.only_mu_rises(row + 1) or here.is_accepted(mu.value):
             return []
         ways: list[Crossing] = []
         for root in _roots(here, mu.value, after, fall):
