@@ -5,7 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from lmhw.marking.meaning import quantities as q
-from lmhw.marking.meaning.points import POINTS, SMALL, Misfit, Points, alike, is_perturbation
+from lmhw.marking.meaning.draws import POINTS, SMALL, is_perturbation
+from lmhw.marking.meaning.points import Misfit, Points, alike
 from lmhw.marking.notation.grammar import Unread
 from lmhw.marking.notation.trees import remembered
 from lmhw.proofs.algebras.base import Value

@@ -10,7 +10,8 @@ from itertools import groupby
 
 from lmhw.marking.meaning import quantities as q
 from lmhw.marking.meaning.agreement import perturbations, written_out
-from lmhw.marking.meaning.points import Misfit, Points, is_perturbation
+from lmhw.marking.meaning.draws import is_perturbation
+from lmhw.marking.meaning.points import Misfit, Points
 from lmhw.marking.meaning.quantities import PARAMETERS, Topic
 from lmhw.marking.meaning.spellings import Quantity, index_of
 from lmhw.marking.notation.grammar import BLANK, Unread

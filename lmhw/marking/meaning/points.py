@@ -5,14 +5,14 @@ moved by i·h in each direction, and the imaginary part of the result, divided b
 with no loss of digits. The real part stays the unperturbed value.
 """
 
-import zlib
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache, reduce
+from functools import reduce
 
 import numpy as np
 
 from lmhw.marking.meaning import quantities as q
+from lmhw.marking.meaning.draws import EXACT, POINTS, free_value, random_points
 from lmhw.marking.meaning.quantities import PARAMETERS, RESIDUALS, Topic
 from lmhw.marking.notation.grammar import Unread
 from lmhw.marking.notation.trees import Letter
@@ -21,13 +21,6 @@ from lmhw.proofs import midpoint as model
 from lmhw.proofs.algebras.base import Algebra, Undecided, Value
 from lmhw.proofs.expression import Expr
 
-# Three points with exact rotations, and three with the course's J_r = I. The first of each three
-# is ordinary, the second turns slowly, and the third takes a short step.
-POINTS = 6
-SMALL = 1e-4
-_RATES = np.array([1, SMALL, 1] * 2).reshape(-1, 1, 1, 1)
-_LENGTHS = np.array([0.73, 0.61, 0.67 * SMALL] * 2).reshape(-1, 1, 1, 1)
-_EXACT = (np.arange(POINTS) < 3).reshape(-1, 1, 1, 1)
 _STEP = 1e-40
 _LARGEST = 40  # rows or columns
 
@@ -38,7 +31,7 @@ class Misfit(Unread):
 
 class Points(Algebra):
     def __init__(self, topic: Topic, given: Mapping[Expr, Value], noise_sign: int = 1) -> None:
-        super().__init__({**_random_points(topic), **given})
+        super().__init__({**random_points(topic), **given})
         self.topic, self._noise_sign, self._given = topic, noise_sign, given
         self._root = self
         self._moved: dict[tuple[Expr, bool], Points] = {}
@@ -88,7 +81,7 @@ class Points(Algebra):
 
     def _evaluate(self, expr: Expr) -> Value:
         if isinstance(expr, Letter):
-            return _free_value(expr, self.topic)
+            return free_value(expr, self.topic)
         if expr.op == "derivative" and self is not self._root:
             return self._root.meaning(expr)  # taken at zero error, so it is a constant
         return super()._evaluate(expr)
@@ -202,7 +195,7 @@ class Points(Algebra):
         turn = _of_shape(angle, 3, 1).real
         cross, length = self.hat(turn), self.norm(turn)
         second = np.where(length > 1e-3, (1 - _sinc(length)) / np.maximum(length, 1e-3) ** 2, 1 / 6)
-        return np.eye(3) + _EXACT * (second * cross @ cross - _sinc(length / 2) ** 2 / 2 * cross)
+        return np.eye(3) + EXACT * (second * cross @ cross - _sinc(length / 2) ** 2 / 2 * cross)
 
     def small_quaternion(self, vector: Value) -> Value:
         """A quaternion stands for its rotation, and the course takes [1, ½φ] for Exp(φ)."""
@@ -236,53 +229,6 @@ def constant(entries: object) -> Value:
     """The same scalar, column or matrix at every point."""
     array = np.array(entries, dtype=float)
     return array.reshape(1, 1, *array.shape, *[1] * (2 - array.ndim))
-
-
-@cache
-def _random_points(topic: Topic) -> dict[Expr, Value]:
-    random = np.random.default_rng(2019)
-    if topic is Topic.LM:
-        vectors = _orthonormal(random, PARAMETERS, PARAMETERS)
-        return {
-            **{v: vectors[..., [j]] for j, v in enumerate(q.eigenvectors)},
-            **{s: random.uniform(0.6, 2.4, (POINTS, 1, 1, 1)) for s in (*q.singular_values, q.mu)},
-            q.U: _orthonormal(random, RESIDUALS, PARAMETERS),
-            q.f: random.normal(size=(POINTS, 1, RESIDUALS, 1)),
-        }
-    rates = (model.gyro_k, model.gyro_k1, model.gyro_bias)
-    others = (model.alpha_k, model.beta_k, model.accel_k, model.accel_k1, model.accel_bias)
-    return {
-        **dict.fromkeys((*q.WRITTEN, *q.WRITTEN.values(), model.ZERO), np.zeros((1, 1, 3, 1))),
-        **{each: random.normal(size=(POINTS, 1, 3, 1)) * _RATES for each in rates},
-        **{each: random.normal(size=(POINTS, 1, 3, 1)) for each in others},
-        model.R_k: _orthonormal(random, 3, 3),
-        model.dt: _LENGTHS,
-    }
-
-
-def _free_value(letter: Letter, topic: Topic) -> Value:
-    """Any value of a plausible shape. It can show that an equation holds whatever a letter is."""
-    random = np.random.default_rng(zlib.crc32(letter.label.encode()))
-    base, rows = letter.spelling.base, 3 if topic is Topic.IMU else PARAMETERS
-    if base in "Rq" and topic is Topic.IMU:
-        return _orthonormal(random, 3, 3)
-    if topic is Topic.LM and base.islower() and (letter.spelling.sub or not base.isascii()):
-        rows = 1
-    value = random.normal(size=(POINTS, 1, rows, rows if base.isupper() else 1))
-    return value * 0 if is_perturbation(letter, topic) else value
-
-
-def is_perturbation(quantity: Expr, topic: Topic) -> bool:
-    if isinstance(quantity, Letter):
-        return (
-            topic is Topic.IMU and quantity.spelling.prefix == "δ" and quantity.spelling.base != "q"
-        )
-    return quantity in q.PERTURBED
-
-
-def _orthonormal(random: np.random.Generator, rows: int, columns: int) -> Value:
-    basis = np.linalg.qr(random.normal(size=(POINTS, 1, rows, rows))).Q
-    return (basis * np.linalg.det(basis)[..., None, None])[..., :columns]
 
 
 _LEVI_CIVITA = np.fromfunction(lambda i, j, k: (i - j) * (j - k) * (k - i) / 2, (3, 3, 3))
